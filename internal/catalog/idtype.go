@@ -1,0 +1,43 @@
+package catalog
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+)
+
+// IDType is the Postgres type of an id column.
+type IDType string
+
+// The id types.
+const (
+	Text   IDType = "text"
+	UUID   IDType = "uuid"
+	Bigint IDType = "bigint"
+)
+
+// ParseIDType checks the name of an id type.
+func ParseIDType(s string) (IDType, error) {
+	switch t := IDType(s); t {
+	case Text, UUID, Bigint:
+		return t, nil
+	default:
+		return "", fmt.Errorf("%q is not an id type: use text, uuid or bigint", s)
+	}
+}
+
+var canonicalUUID = regexp.MustCompile(`^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+
+// Holds reports whether id is written exactly as Postgres prints a value of the type.
+// OpenFGA tells "7" from "007" and a bigint cannot, so only one spelling may be stored.
+func (t IDType) Holds(id string) bool {
+	switch t {
+	case UUID:
+		return canonicalUUID.MatchString(id)
+	case Bigint:
+		n, err := strconv.ParseInt(id, 10, 64)
+		return err == nil && strconv.FormatInt(n, 10) == id
+	default:
+		return true
+	}
+}
