@@ -1,0 +1,156 @@
+// Package openfga is the only package that talks to OpenFGA, and the only one that imports its SDK.
+// It makes each call once: callers decide whether to wait and try again.
+package openfga
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+	"time"
+
+	sdk "github.com/openfga/go-sdk"
+	"github.com/openfga/go-sdk/credentials"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+// callTimeout bounds every call that is not a stream. The SDK has no limit of its own.
+const callTimeout = 10 * time.Second
+
+// Options say where OpenFGA is and how to sign in.
+type Options struct {
+	URL    string
+	CAFile string // PEM certificates to trust beside the system's
+
+	Token string
+
+	ClientID, ClientSecret, TokenIssuer, Audience, Scopes string
+
+	Metrics prometheus.Registerer // optional
+}
+
+// Client reaches one OpenFGA server. It is safe for concurrent use.
+type Client struct {
+	api       sdk.APIExecutor
+	transport *http.Transport
+	host      string
+	duration  *prometheus.HistogramVec
+	errors    *prometheus.CounterVec
+}
+
+// New makes a client without contacting the server.
+func New(o Options) (*Client, error) {
+	address, err := url.Parse(o.URL)
+	if err != nil || address.Host == "" {
+		return nil, fmt.Errorf("--api-url is not a URL such as http://localhost:8080")
+	}
+	transport, err := newTransport(o.CAFile)
+	if err != nil {
+		return nil, err
+	}
+	signIn, err := credentials.NewCredentials(o.credentials())
+	if err != nil {
+		return nil, fmt.Errorf("OpenFGA's credentials are incomplete: %w", err)
+	}
+	configuration, err := sdk.NewConfiguration(sdk.Configuration{
+		ApiUrl: o.URL, Credentials: signIn,
+		HTTPClient:  &http.Client{Transport: transport},
+		RetryParams: &sdk.RetryParams{MaxRetry: 0, MinWaitInMs: 1},
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot use --api-url: %w", err)
+	}
+	metrics := promauto.With(o.Metrics)
+	c := &Client{
+		api: sdk.NewAPIClient(configuration).GetAPIExecutor(), transport: transport, host: address.Host,
+		duration: metrics.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "fgaindex_openfga_request_duration_seconds", Help: "Time taken by calls to OpenFGA.",
+			Buckets: prometheus.ExponentialBuckets(0.001, 3, 9),
+		}, []string{"call"}),
+		errors: metrics.NewCounterVec(prometheus.CounterOpts{
+			Name: "fgaindex_openfga_errors_total", Help: "Calls to OpenFGA that failed.",
+		}, []string{"call"}),
+	}
+	c.duration.WithLabelValues("GetStore") // so that both metrics exist before the first call
+	c.errors.WithLabelValues("GetStore")
+	return c, nil
+}
+
+// Close drops idle connections.
+func (c *Client) Close() { c.transport.CloseIdleConnections() }
+
+func (o Options) credentials() credentials.Credentials {
+	switch {
+	case o.Token != "":
+		return credentials.Credentials{Method: credentials.CredentialsMethodApiToken, Config: &credentials.Config{ApiToken: o.Token}}
+	case o.ClientID != "":
+		return credentials.Credentials{Method: credentials.CredentialsMethodClientCredentials, Config: &credentials.Config{
+			ClientCredentialsClientId: o.ClientID, ClientCredentialsClientSecret: o.ClientSecret,
+			ClientCredentialsApiTokenIssuer: o.TokenIssuer, ClientCredentialsApiAudience: o.Audience, ClientCredentialsScopes: o.Scopes,
+		}}
+	default:
+		return credentials.Credentials{Method: credentials.CredentialsMethodNone}
+	}
+}
+
+func newTransport(caFile string) (*http.Transport, error) {
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	transport.MaxIdleConnsPerHost = 64
+	transport.ResponseHeaderTimeout = time.Minute // the SDK fetches tokens without the caller's deadline
+	if caFile == "" {
+		return transport, nil
+	}
+	pem, err := os.ReadFile(caFile)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read --api-ca-file: %w", err)
+	}
+	roots, err := x509.SystemCertPool()
+	if err != nil {
+		roots = x509.NewCertPool()
+	}
+	if !roots.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("--api-ca-file %s holds no PEM certificate", caFile)
+	}
+	transport.TLSClientConfig = &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12}
+	return transport, nil
+}
+
+// execute makes one call and counts it.
+func (c *Client) execute(ctx context.Context, request sdk.APIExecutorRequest) (*sdk.APIExecutorResponse, error) {
+	limited, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	start := time.Now()
+	response, err := c.api.Execute(limited, request)
+	return response, c.observe(ctx, request.OperationName, start, err)
+}
+
+// observe records a finished call and puts its error into this package's terms.
+func (c *Client) observe(ctx context.Context, call string, start time.Time, err error) error {
+	c.duration.WithLabelValues(call).Observe(time.Since(start).Seconds())
+	if err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	c.errors.WithLabelValues(call).Inc()
+	return c.explain(err)
+}
+
+// call makes one call and decodes its answer. An empty body is an error, although the SDK takes it for success.
+func call[T any](ctx context.Context, c *Client, request sdk.APIExecutorRequest) (T, error) {
+	var out T
+	response, err := c.execute(ctx, request)
+	if err != nil {
+		return out, err
+	}
+	if err := json.Unmarshal(response.Body, &out); err != nil {
+		return out, fmt.Errorf("the answer from %s is not OpenFGA's; check --api-url: %w", c.host, err)
+	}
+	return out, nil
+}

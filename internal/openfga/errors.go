@@ -1,0 +1,76 @@
+package openfga
+
+import (
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+)
+
+// Error is a refusal by OpenFGA.
+type Error struct {
+	Status  int    // HTTP
+	Code    string // OpenFGA's own, such as "store_id_not_found"
+	Message string
+	Body    []byte // as it was sent
+}
+
+func (e *Error) Error() string {
+	switch {
+	case e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden:
+		return fmt.Sprintf("OpenFGA refused the credentials (unauthorized, HTTP %d %s); set FGA_API_TOKEN, or FGA_CLIENT_ID and FGA_CLIENT_SECRET", e.Status, e.Code)
+	case e.Code == "":
+		return fmt.Sprintf("OpenFGA answered HTTP %d; check --api-url", e.Status)
+	default:
+		return fmt.Sprintf("OpenFGA answered HTTP %d %s: %s", e.Status, e.Code, e.Message)
+	}
+}
+
+// ErrNoModel means that the store has no authorization model, or not the pinned one.
+var ErrNoModel = errors.New("no authorization model")
+
+// IsStoreGone reports whether the store never existed or has been deleted.
+func IsStoreGone(err error) bool { return hasCode(err, "store_id_not_found") }
+
+// IsBadToken reports whether OpenFGA rejected a position in its change log.
+func IsBadToken(err error) bool {
+	return hasCode(err, "invalid_continuation_token") || hasCode(err, "invalid_start_time") ||
+		hasCode(err, "query_string_type_continuation_token_mismatch")
+}
+
+func hasCode(err error, code string) bool {
+	var refusal *Error
+	return errors.As(err, &refusal) && refusal.Code == code
+}
+
+// responseError is what all of the SDK's API errors have in common.
+type responseError interface {
+	Body() []byte
+	ResponseStatusCode() int
+}
+
+// explain turns an SDK error into one line that holds no secret.
+func (c *Client) explain(err error) error {
+	var (
+		response    responseError
+		certificate *tls.CertificateVerificationError
+		request     *url.Error
+	)
+	switch {
+	case errors.As(err, &response):
+		var body struct{ Code, Message string }
+		_ = json.Unmarshal(response.Body(), &body) // a proxy's page is not JSON, and leaves Code empty
+		return &Error{Status: response.ResponseStatusCode(), Code: body.Code, Message: body.Message, Body: response.Body()}
+	case errors.As(err, &certificate):
+		return fmt.Errorf("cannot trust OpenFGA at %s; name its CA with --api-ca-file: %w", c.host, certificate)
+	case strings.Contains(err.Error(), "oauth2:"): // the rest may quote the issuer's answer, and that the request
+		cause, _, _ := strings.Cut(err.Error()[strings.Index(err.Error(), "oauth2:"):], "\n")
+		return fmt.Errorf("cannot get a token for OpenFGA; check FGA_CLIENT_ID, FGA_CLIENT_SECRET and FGA_API_TOKEN_ISSUER: %s", cause)
+	case errors.As(err, &request):
+		err = request.Err
+	}
+	return fmt.Errorf("cannot reach OpenFGA at %s; check --api-url and that it is running: %w", c.host, err)
+}
