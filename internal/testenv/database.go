@@ -1,0 +1,85 @@
+package testenv
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// linguistic lists collations, best first. One that does not sort by bytes exposes code that assumes it does.
+var linguistic = []string{"locale_provider icu icu_locale 'en-US' locale 'C.UTF-8'",
+	"locale_provider icu icu_locale 'en-US'", "locale 'en_US.UTF-8'", "locale 'C.UTF-8'", ""}
+
+// NewDatabase gives the URL of an empty database. Its owner is a new role with no special
+// rights or, after UsePostgres, the role that was given.
+func (p *Postgres) NewDatabase(ctx context.Context) (string, error) {
+	return p.newDatabase(ctx, linguistic)
+}
+
+func (p *Postgres) newDatabase(ctx context.Context, locales []string) (string, error) {
+	name := "fgaindex_" + strings.ToLower(rand.Text()[:8])
+	dsn, owner := withDatabase(p.AdminURL, name), ""
+	if p.dir != "" {
+		if err := p.admin(ctx, "create role "+name+" login"); err != nil {
+			return "", err
+		}
+		dsn, owner = "postgres://"+name+"@"+p.Addr+"/"+name+"?sslmode=disable", "owner "+name
+	}
+	var err error
+	for _, locale := range locales {
+		if err = p.admin(ctx, fmt.Sprintf("create database %s %s template template0 encoding 'UTF8' %s", name, owner, locale)); err == nil {
+			p.mu.Lock()
+			defer p.mu.Unlock()
+			p.databases = append(p.databases, dsn)
+			return dsn, nil
+		}
+	}
+	return "", fmt.Errorf("create a database: %w", err)
+}
+
+// DropDatabase removes a database that NewDatabase made, and ends its sessions.
+func (p *Postgres) DropDatabase(ctx context.Context, databaseURL string) error {
+	config, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		return err
+	}
+	return p.admin(ctx, "drop database if exists "+pgx.Identifier{config.Database}.Sanitize()+" with (force)")
+}
+
+// AsAdmin gives the superuser's URL for a database that NewDatabase made.
+func (p *Postgres) AsAdmin(databaseURL string) string {
+	config, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		panic("testenv: not a URL from NewDatabase: " + err.Error())
+	}
+	return withDatabase(p.AdminURL, config.Database)
+}
+
+func (p *Postgres) admin(ctx context.Context, sql string) error {
+	conn, err := pgx.Connect(ctx, p.AdminURL)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close(ctx) }()
+	_, err = conn.Exec(ctx, sql)
+	return err
+}
+
+// withDatabase points a connection string, URL or key=value, at another database.
+func withDatabase(dsn, name string) string {
+	u, err := url.Parse(dsn)
+	if err != nil || u.Scheme == "" {
+		return dsn + " dbname=" + name
+	}
+	query := u.Query()
+	if query.Has("dbname") {
+		query.Del("dbname")
+		u.RawQuery = query.Encode()
+	}
+	u.Path = "/" + name
+	return u.String()
+}

@@ -1,0 +1,162 @@
+package testenv
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"sync"
+)
+
+// OpenFGAOptions tunes a server.
+type OpenFGAOptions struct {
+	Token string   // a preshared key that every request must carry
+	CA    *CA      // serve HTTPS with this authority's certificate
+	Flags []string // more flags for `openfga run`, such as "--listObjects-deadline=200ms"
+}
+
+// OpenFGA is the real server, in a process of its own and backed by Postgres.
+type OpenFGA struct {
+	URL         string // the HTTP endpoint
+	DatabaseURL string // the server's own database
+
+	token   string
+	client  *http.Client
+	dir     string
+	args    []string
+	process *Process
+}
+
+// OpenFGABinary gives the path of the server that go.mod names as a tool. The go command builds it
+// on first use, which takes minutes, and keeps it in its cache.
+var OpenFGABinary = sync.OnceValues(func() (string, error) {
+	return goCommand(context.Background(), "tool", "-n", "openfga")
+})
+
+// StartOpenFGA creates and migrates a database in pg, and starts a server on it.
+func StartOpenFGA(ctx context.Context, pg *Postgres, options OpenFGAOptions) (*OpenFGA, error) {
+	binary, err := OpenFGABinary()
+	if err != nil {
+		return nil, err
+	}
+	databaseURL, err := pg.newDatabase(ctx, []string{"locale 'C'"})
+	if err != nil {
+		return nil, err
+	}
+	addr, transport := FreeAddr(), &http.Transport{MaxIdleConnsPerHost: 32}
+	s := &OpenFGA{
+		URL: "http://" + addr, DatabaseURL: databaseURL, token: options.Token,
+		client: &http.Client{Transport: transport, Timeout: Patience},
+		args: []string{"run", "--http-addr=" + addr, "--grpc-addr=" + FreeAddr(), "--log-level=warn",
+			"--metrics-enabled=false", "--playground-enabled=false", "--experimentals=inline_expressions"},
+	}
+	if options.Token != "" {
+		s.args = append(s.args, "--authn-method=preshared", "--authn-preshared-keys="+options.Token)
+	}
+	if ca := options.CA; ca != nil {
+		s.URL, transport.TLSClientConfig = "https://"+addr, &tls.Config{RootCAs: ca.Pool}
+		s.args = append(s.args, "--http-tls-enabled", "--http-tls-cert="+ca.CertFile, "--http-tls-key="+ca.KeyFile)
+	}
+	s.args = append(s.args, options.Flags...)
+
+	if output, err := command(binary, []string{"migrate"}, s.env()).CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("openfga migrate: %w\n%s", err, output)
+	}
+	if s.dir, err = os.MkdirTemp("", "fga-"); err != nil {
+		return nil, err
+	}
+	if err := s.Start(ctx); err != nil {
+		s.Stop()
+		return nil, err
+	}
+	return s, nil
+}
+
+// env keeps a password off the command line, and the server's socket where Stop removes it.
+func (s *OpenFGA) env() []string {
+	return []string{"OPENFGA_DATASTORE_ENGINE=postgres", "OPENFGA_DATASTORE_URI=" + s.DatabaseURL, "TMPDIR=" + s.dir}
+}
+
+// Start starts a halted server again, on the same port and with the same data.
+func (s *OpenFGA) Start(ctx context.Context) error {
+	binary, err := OpenFGABinary()
+	if err != nil {
+		return err
+	}
+	if s.process, err = StartProcess(binary, s.args, s.env()); err != nil {
+		return err
+	}
+	return s.process.Await(ctx, func() error { return s.Call(ctx, http.MethodGet, "/healthz", nil, nil) })
+}
+
+// Halt kills the server and keeps its data.
+func (s *OpenFGA) Halt() {
+	if s.process != nil {
+		s.process.Kill()
+	}
+	s.client.CloseIdleConnections()
+}
+
+// Restart is Halt, then Start.
+func (s *OpenFGA) Restart(ctx context.Context) error {
+	s.Halt()
+	return s.Start(ctx)
+}
+
+// Stop ends the server for good. Its database goes when its Postgres stops.
+func (s *OpenFGA) Stop() {
+	s.Halt()
+	_ = os.RemoveAll(s.dir)
+}
+
+// APIError is OpenFGA's refusal of a request.
+type APIError struct {
+	Status  int    `json:"-"`
+	Code    string `json:"code"` // such as "validation_error"
+	Message string `json:"message"`
+}
+
+func (e *APIError) Error() string {
+	return fmt.Sprintf("OpenFGA answered %d %s: %s", e.Status, e.Code, e.Message)
+}
+
+// Call sends request as JSON and decodes the answer into response; either may be nil. It does not
+// use the SDK, so that the oracle shares no code with what it judges. A refusal is an *APIError.
+func (s *OpenFGA) Call(ctx context.Context, method, path string, request, response any) error {
+	var body bytes.Buffer
+	if request != nil {
+		if err := json.NewEncoder(&body).Encode(request); err != nil {
+			return err
+		}
+	}
+	req, err := http.NewRequestWithContext(ctx, method, s.URL+path, &body)
+	if err != nil {
+		return err
+	}
+	if s.token != "" {
+		req.Header.Set("Authorization", "Bearer "+s.token)
+	}
+	resp, err := s.client.Do(req)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = resp.Body.Close() }()
+	answer, err := io.ReadAll(resp.Body)
+	switch {
+	case err != nil:
+		return err
+	case resp.StatusCode >= http.StatusMultipleChoices:
+		refusal := &APIError{Status: resp.StatusCode}
+		if json.Unmarshal(answer, refusal) != nil {
+			refusal.Message = string(answer)
+		}
+		return refusal
+	case response == nil:
+		return nil
+	}
+	return json.Unmarshal(answer, response)
+}

@@ -1,0 +1,200 @@
+package testenv
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// PostgresOptions tunes a server.
+type PostgresOptions struct {
+	// Settings override the defaults, which give up durability for speed (see Durable).
+	Settings map[string]string
+	// Durable keeps fsync and full_page_writes on, as in production.
+	Durable bool
+}
+
+// Postgres is a server that hands out fresh databases.
+type Postgres struct {
+	// AdminURL logs in as the superuser. Any other role logs in without a password.
+	AdminURL string
+	// Addr is the server's "host:port", and BinDir holds its programs. Both are empty after UsePostgres.
+	Addr, BinDir string
+
+	dir     string
+	account *syscall.Credential // whom the server runs as, if not the caller
+	args    []string
+	process *Process
+
+	mu        sync.Mutex
+	databases []string // those to drop from a server that is not ours
+}
+
+// Replication is listed apart because "all" does not cover it.
+const hostRules = `host all,replication postgres 127.0.0.1/32 scram-sha-256
+host all,replication all 127.0.0.1/32 trust
+`
+
+// StartPostgres creates a cluster in a temporary directory and starts it on a free port.
+func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, error) {
+	binDir, err := findPostgres()
+	if err != nil {
+		return nil, err
+	}
+	dir, err := os.MkdirTemp("", "fgaindex-postgres-")
+	if err != nil {
+		return nil, err
+	}
+	password := rand.Text()
+	p := &Postgres{Addr: FreeAddr(), BinDir: binDir, dir: dir}
+	p.AdminURL = "postgres://postgres:" + password + "@" + p.Addr + "/postgres?sslmode=disable"
+
+	host, port, _ := net.SplitHostPort(p.Addr)
+	settings := map[string]string{
+		"listen_addresses": host, "port": port, "unix_socket_directories": "",
+		"hba_file": filepath.Join(dir, "hba"), "max_connections": "300", "timezone": "UTC",
+	}
+	if !options.Durable {
+		maps.Copy(settings, map[string]string{"fsync": "off", "full_page_writes": "off"})
+	}
+	maps.Copy(settings, options.Settings)
+	p.args = []string{"-D", "data"}
+	for name, value := range settings {
+		p.args = append(p.args, "-c", name+"="+value)
+	}
+
+	if err = p.initialize(password); err == nil {
+		err = p.Start(ctx)
+	}
+	if err != nil {
+		p.Stop()
+		return nil, err
+	}
+	return p, nil
+}
+
+// UsePostgres wraps a server that is already running. Its role must be allowed to create
+// databases; Stop drops the ones that NewDatabase made and touches nothing else.
+func UsePostgres(ctx context.Context, url string) (*Postgres, error) {
+	p := &Postgres{AdminURL: url}
+	if err := p.admin(ctx, "select"); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Postgres) initialize(password string) error {
+	err := errors.Join(
+		os.WriteFile(filepath.Join(p.dir, "password"), []byte(password), 0o644),
+		os.WriteFile(filepath.Join(p.dir, "hba"), []byte(hostRules), 0o644))
+	if err != nil {
+		return err
+	}
+	if os.Geteuid() == 0 { // Postgres refuses to run as root
+		if p.account, err = unprivileged(); err != nil {
+			return err
+		}
+		if err := os.Chown(p.dir, int(p.account.Uid), int(p.account.Gid)); err != nil {
+			return err
+		}
+	}
+	output, err := p.command("initdb", "-D", "data", "--username=postgres", "--pwfile=password",
+		"--auth=scram-sha-256", "--encoding=UTF8", "--locale=C", "--no-sync").CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("initdb: %w\n%s", err, output)
+	}
+	return nil
+}
+
+func (p *Postgres) command(name string, args ...string) *exec.Cmd {
+	cmd := command(filepath.Join(p.BinDir, name), args, []string{"LC_ALL=C"})
+	cmd.Dir, cmd.SysProcAttr.Credential = p.dir, p.account
+	return cmd
+}
+
+// Start starts a halted server again, on the same port and with the same data.
+func (p *Postgres) Start(ctx context.Context) (err error) {
+	// On SIGQUIT, unlike SIGKILL, Postgres takes its backends and its shared memory with it.
+	if p.process, err = start(p.command("postgres", p.args...), syscall.SIGQUIT); err != nil {
+		return err
+	}
+	return p.process.Await(ctx, func() error { return p.admin(ctx, "select") })
+}
+
+// Halt stops the server as a crash would: open transactions are lost, committed ones are recovered.
+func (p *Postgres) Halt() {
+	if p.process != nil {
+		p.process.Signal(syscall.SIGQUIT)
+		p.process.waitAtMost(15 * time.Second)
+	}
+}
+
+// Restart is Halt, then Start.
+func (p *Postgres) Restart(ctx context.Context) error {
+	p.Halt()
+	return p.Start(ctx)
+}
+
+// Stop removes everything that was created.
+func (p *Postgres) Stop() {
+	if p.dir == "" {
+		for _, url := range p.databases {
+			_ = p.DropDatabase(context.Background(), url)
+		}
+		return
+	}
+	p.Halt()
+	_ = os.RemoveAll(p.dir)
+}
+
+func unprivileged() (*syscall.Credential, error) {
+	for _, name := range []string{"postgres", "nobody"} {
+		if account, err := user.Lookup(name); err == nil {
+			uid, _ := strconv.Atoi(account.Uid)
+			gid, _ := strconv.Atoi(account.Gid)
+			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, nil
+		}
+	}
+	return nil, errors.New(`root cannot run Postgres and there is no "postgres" or "nobody" account: run as another user`)
+}
+
+// postgresHomes are where Debian, RHEL, Homebrew, Postgres.app and a source build put the server.
+var postgresHomes = []string{
+	"/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin",
+	"/opt/homebrew/opt/postgresql*/bin", "/usr/local/opt/postgresql*/bin", "/home/linuxbrew/.linuxbrew/opt/postgresql*/bin",
+	"/Applications/Postgres.app/Contents/Versions/*/bin", "/usr/local/pgsql/bin",
+}
+
+func findPostgres() (string, error) {
+	dirs := filepath.SplitList(os.Getenv("PATH"))
+	if dir, err := exec.Command("pg_config", "--bindir").Output(); err == nil {
+		dirs = append(dirs, strings.TrimSpace(string(dir)))
+	}
+	for _, pattern := range postgresHomes {
+		versions, _ := filepath.Glob(pattern)
+		slices.Reverse(versions) // newest first
+		dirs = append(dirs, versions...)
+	}
+	for _, dir := range dirs {
+		_, noInitdb := exec.LookPath(filepath.Join(dir, "initdb"))
+		_, noServer := exec.LookPath(filepath.Join(dir, "postgres"))
+		if noInitdb == nil && noServer == nil {
+			return filepath.Abs(dir)
+		}
+	}
+	return "", errors.New("no Postgres server binaries (initdb, postgres) found: put them on PATH, or install them " +
+		"with `apt-get install postgresql`, `dnf install postgresql-server` or `brew install postgresql@17`")
+}
