@@ -1,0 +1,53 @@
+version: "2"
+
+run:
+  build-tags:
+    - install
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - depguard
+    - errorlint
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+  settings:
+    depguard:
+      rules:
+        sdk:
+          files:
+            - $all
+            - "!$test"
+            - "!**/internal/openfga/**"
+            - "!**/internal/cmd/**"
+          deny:
+            - pkg: github.com/openfga/go-sdk
+              desc: talk to OpenFGA through internal/openfga
+        shipped:
+          files:
+            - $all
+            - "!$test"
+            - "!**/internal/testenv/**"
+            - "!**/internal/cmd/**"
+          deny:
+            - pkg: github.com/fgaindex/fgaindex/internal/testenv
+              desc: test servers stay out of the shipped programs
+            - pkg: github.com/nats-io/nats-server
+              desc: test servers stay out of the shipped programs
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+  exclusions:
+    presets:
+      - std-error-handling
+
+formatters:
+  enable:
+    - gofmt
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,58 @@
+# Needs Go. The tests, the demo and the benchmarks also need Postgres's server binaries,
+# and the test of the demo's page needs Chromium.
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+DIST ?= dist
+SIZE ?= medium
+SOAK ?= 5m
+SEED ?= 0
+
+STAMP := -X github.com/fgaindex/fgaindex/internal/config.Version=$(VERSION)
+SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+.PHONY: build test lint demo bench soak dist test-install openfga
+
+# Both programs, into bin/.
+build:
+	go build -ldflags '$(STAMP)' -o bin/ ./cmd/...
+
+test: openfga
+	go test ./...
+
+lint:
+	golangci-lint run
+
+# ARGS=-exit runs the tour and exits.
+demo:
+	@go build -o bin/demo ./internal/cmd/demo
+	@bin/demo $(ARGS)
+
+# SIZE is small, medium, large or wide.
+bench: openfga
+	go run ./internal/cmd/bench -size $(SIZE)
+
+# Random faults for SOAK. SEED=0 picks a seed and prints it; give it back to get the same faults.
+soak: openfga
+	go test ./internal/e2e -count=1 -timeout=0 -v -run '^TestFaults$$' -soak=$(SOAK) -seed=$(SEED)
+
+# One static archive for each of PLATFORMS, and their checksums.
+dist:
+	@mkdir -p $(DIST) && rm -f $(DIST)/fgaindex_*.tar.gz
+	@set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*} arch=$${platform#*/}; name=fgaindex_$(VERSION)_$${os}_$$arch; \
+		echo $(DIST)/$$name.tar.gz; \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w $(STAMP)' -o $(DIST)/$$name/ ./cmd/...; \
+		cp -R README.md docs deploy $(DIST)/$$name/; \
+		tar -C $(DIST) --exclude='*.go' -czf $(DIST)/$$name.tar.gz $$name; \
+		rm -r $(DIST)/$$name; \
+	done
+	cd $(DIST) && $(SHA256) fgaindex_*.tar.gz > checksums.txt
+
+# Serves a store with the programs from an archive, and with those from `go install` in a clone.
+test-install: openfga
+	go test ./internal/e2e -tags=install -count=1 -timeout=30m -v -run '^TestInstall'
+
+# The first build of the OpenFGA server takes minutes. Done here, it happens once and under no test's timeout.
+openfga:
+	@go tool -n openfga >/dev/null
