@@ -1,0 +1,97 @@
+package config
+
+import (
+	"errors"
+	"log/slog"
+	"math"
+	"os"
+)
+
+// Common holds the settings of both programs.
+type Common struct {
+	APIURL  string // without a trailing slash
+	StoreID string // empty unless one store was named with store-id
+	ModelID string
+	CAFile  string
+
+	APIToken     Secret
+	ClientID     string
+	ClientSecret Secret
+	TokenIssuer  string
+	Audience     string
+	Scopes       string // separated by spaces
+
+	DatabaseURL    Secret
+	MaxConnections int
+	Schema         string
+
+	// Stores has the listed stores, or else the one of StoreID, whose ID may be empty.
+	// With DiscoverStores it has only the listed ones, so possibly none.
+	Stores         []Store
+	DiscoverStores bool
+
+	Listen    string
+	LogLevel  slog.Level
+	LogFormat string
+}
+
+var logLevel = parser[slog.Level]{"debug|info|warn|error", func(s string) (level slog.Level, err error) {
+	if s, err = choice("debug", "info", "warn", "error").parse(s); err == nil {
+		err = level.UnmarshalText([]byte(s))
+	}
+	return level, err
+}}
+
+func (c *Common) settings(listen string) []setting {
+	return []setting{
+		one("api-url", &c.APIURL, endpoint, "", "OpenFGA's HTTP endpoint, such as http://localhost:8080").env("FGA_API_URL"),
+		one("store-id", &c.StoreID, ulid, "", "the OpenFGA store").env("FGA_STORE_ID"),
+		one("model-id", &c.ModelID, ulid, "", "pin this model, instead of following the latest").env("FGA_MODEL_ID"),
+		section("stores", &c.Stores, "several stores, a schema each"),
+		one("discover-stores", &c.DiscoverStores, boolean, "false", "serve every store of the OpenFGA server, a schema each"),
+		one("api-token", &c.APIToken, secret, "", "OpenFGA's preshared key").env("FGA_API_TOKEN").withoutFlag(),
+		one("client-id", &c.ClientID, text, "", "the OAuth client that calls OpenFGA").env("FGA_CLIENT_ID"),
+		one("client-secret", &c.ClientSecret, secret, "", "that client's secret").env("FGA_CLIENT_SECRET").withoutFlag(),
+		one("api-token-issuer", &c.TokenIssuer, text, "", "the host or token URL that issues the client's tokens").env("FGA_API_TOKEN_ISSUER"),
+		one("api-audience", &c.Audience, text, "", "the audience to request for those tokens").env("FGA_API_AUDIENCE"),
+		one("api-scopes", &c.Scopes, text, "", "the scopes to request, separated by spaces").env("FGA_API_SCOPES"),
+		one("api-ca-file", &c.CAFile, path, "", "PEM certificates of the private CA that signed OpenFGA's"),
+		one("database-url", &c.DatabaseURL, connectionString, "", "the application's Postgres, such as postgres://app@localhost/app").env("DATABASE_URL"),
+		one("max-connections", &c.MaxConnections, numberIn(2, math.MaxInt16), "10", "the most Postgres connections, for all stores together"),
+		one("schema", &c.Schema, sqlName, "fga", "the schema of the index; with several stores, the start of each schema's name"),
+		one("listen", &c.Listen, hostPort, listen, "where to serve HTTP"),
+		one("log-level", &c.LogLevel, logLevel, "info", "the least severe messages to log"),
+		one("log-format", &c.LogFormat, choice("text", "json"), "text", "the format of the log, on standard error"),
+	}
+}
+
+// finish checks what no single setting can, and derives Stores.
+func (c *Common) finish(from origins) error {
+	client := c.ClientID != "" || c.ClientSecret != ""
+	switch {
+	case c.DatabaseURL == "":
+		return errors.New("no database is set: give --database-url or DATABASE_URL, such as postgres://app@localhost/app")
+	case client && c.APIToken != "":
+		return errors.New("both FGA_API_TOKEN and client credentials are set: keep one way to authenticate to OpenFGA")
+	case client && (c.ClientID == "" || c.ClientSecret == "" || c.TokenIssuer == ""):
+		return errors.New("the client credentials are incomplete: set FGA_CLIENT_ID, FGA_CLIENT_SECRET and FGA_API_TOKEN_ISSUER")
+	}
+	return c.resolveStores(from)
+}
+
+// RequireOpenFGA fails unless OpenFGA's endpoint is set.
+func (c *Common) RequireOpenFGA() error {
+	if c.APIURL == "" {
+		return errors.New("no OpenFGA endpoint is set: give --api-url or FGA_API_URL, such as http://localhost:8080")
+	}
+	return nil
+}
+
+// Logger writes to standard error at the configured level and in the configured format.
+func (c *Common) Logger() *slog.Logger {
+	options := &slog.HandlerOptions{Level: c.LogLevel}
+	if c.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}

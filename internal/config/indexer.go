@@ -1,0 +1,178 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+	"github.com/spf13/pflag"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+)
+
+// Indexer holds the indexer's settings.
+type Indexer struct {
+	Common
+
+	Index   []catalog.Target
+	Layout  catalog.Layout
+	IDTypes map[string]catalog.IDType
+
+	ClockParam string
+	ClockTick  time.Duration
+
+	Reconcile     cron.Schedule // nil for off
+	ReconcileRate int           // OpenFGA requests a second
+
+	Poll     time.Duration
+	IdlePoll time.Duration
+	Window   time.Duration // 0 turns the re-read off
+	StepRows int
+	MaxRows  int64 // 0 for no budget
+	Migrate  bool
+	Lease    time.Duration
+
+	OutboxLimit int
+	NATS        NATS
+
+	idTypes []typedID
+}
+
+// NATS says where events go. Without a URL there are none.
+type NATS struct {
+	URL             Secret // one server, or several between commas
+	CredentialsFile string
+	Token           Secret
+	User            string
+	Password        Secret
+	CAFile          string
+	CertFile        string
+	KeyFile         string
+	Retention       time.Duration
+	Replicas        int
+}
+
+// BindIndexer adds the indexer's flags to a set.
+func BindIndexer(flags *pflag.FlagSet) *Binding[Indexer] {
+	return bind(flags, "indexer", (*Indexer).settings, (*Indexer).finish)
+}
+
+// LoadIndexer reads the indexer's settings from flags alone, without a command before them.
+func LoadIndexer(args []string, env Environment) (*Indexer, error) {
+	return load(BindIndexer, args, env)
+}
+
+func (x *Indexer) settings() []setting {
+	n := &x.NATS
+	return append(x.Common.settings("127.0.0.1:9480"),
+		many("index", &x.Index, target, "", "what to index, such as document#can_view or report#viewer@employee"),
+		one("layout", &x.Layout, choice(catalog.Flat, catalog.Compact), "flat", "how rows are stored"),
+		many("id-type", &x.idTypes, idType, "", "the Postgres type of a type's ids, if not text, such as document=uuid or user=bigint"),
+		one("clock-param", &x.ClockParam, text, "", "the condition parameter that means now, such as current_time"),
+		one("clock-tick", &x.ClockTick, duration(time.Millisecond), "1s", "how often to evaluate clock conditions that cannot be scheduled"),
+		one("reconcile", &x.Reconcile, schedule, "@hourly", "when to compare the index with OpenFGA: a cron expression, or off"),
+		one("reconcile-rate", &x.ReconcileRate, number(1), "50", "the most OpenFGA requests a second while reconciling"),
+		one("poll", &x.Poll, duration(time.Millisecond), "50ms", "how often to ask OpenFGA for changes"),
+		one("idle-poll", &x.IdlePoll, duration(time.Millisecond), "2s", "the same for an idle store, when there are several stores"),
+		one("window", &x.Window, duration(0), "5s", "how far back to re-read for late commits; 0 turns that off and can lose revocations"),
+		one("step-rows", &x.StepRows, number(1), "20000", "the most rows in one transaction of a large change"),
+		one("max-rows", &x.MaxRows, number[int64](0), "50000000", "refuse a first build of more rows than this; 0 for no limit"),
+		one("migrate", &x.Migrate, boolean, "true", "create and upgrade the schema at start"),
+		one("lease", &x.Lease, duration(100*time.Millisecond), "9s", "how long a silent leader keeps its store"),
+		one("outbox-limit", &x.OutboxLimit, number(1), "10000", "the most unpublished events of a store; more become one reset"),
+		one("nats-url", &n.URL, natsURLs, "", "publish events to these NATS servers, such as nats://localhost:4222").env("NATS_URL"),
+		one("nats-creds", &n.CredentialsFile, path, "", "a NATS credentials file").env("NATS_CREDS"),
+		one("nats-token", &n.Token, secret, "", "a NATS token").env("NATS_TOKEN").withoutFlag(),
+		one("nats-user", &n.User, text, "", "a NATS user").env("NATS_USER"),
+		one("nats-password", &n.Password, secret, "", "that user's password").env("NATS_PASSWORD").withoutFlag(),
+		one("nats-ca", &n.CAFile, path, "", "PEM certificates of the private CA that signed the NATS servers'").env("NATS_CA"),
+		one("nats-cert", &n.CertFile, path, "", "a PEM client certificate for NATS").env("NATS_CERT"),
+		one("nats-key", &n.KeyFile, path, "", "that certificate's PEM key").env("NATS_KEY"),
+		one("nats-retention", &n.Retention, duration(time.Second), "24h", "how long a stream that the indexer creates keeps events"),
+		one("nats-replicas", &n.Replicas, numberIn(1, 5), "1", "the replicas of a stream that the indexer creates"),
+	)
+}
+
+func (x *Indexer) finish(from origins) error {
+	x.IDTypes = map[string]catalog.IDType{}
+	for _, t := range x.idTypes {
+		if earlier, ok := x.IDTypes[t.name]; ok && earlier != t.id {
+			return fmt.Errorf("id-type gives %s both %s and %s: keep one", t.name, earlier, t.id)
+		}
+		x.IDTypes[t.name] = t.id
+		uses := func(i catalog.Target) bool { return i.ObjectType == t.name || i.SubjectType == t.name }
+		if len(x.Index) > 0 && !slices.ContainsFunc(x.Index, uses) {
+			return fmt.Errorf("id-type names the type %q, which nothing in index uses: correct it or remove it", t.name)
+		}
+	}
+	if _, err := catalog.Tables(x.Schema, x.Index, x.Layout, x.IDTypes); err != nil {
+		return err
+	}
+	switch n := x.NATS; {
+	case (n.CertFile == "") != (n.KeyFile == ""):
+		return errors.New("a NATS client certificate needs both nats-cert and nats-key: set the other too")
+	case n.Password != "" && n.User == "":
+		return errors.New("NATS_PASSWORD is set without a user: set NATS_USER too")
+	}
+	return x.Common.finish(from)
+}
+
+// RequireIndex fails unless OpenFGA, a store and something to index are all set.
+func (x *Indexer) RequireIndex() error {
+	if err := x.RequireOpenFGA(); err != nil {
+		return err
+	}
+	if len(x.Index) == 0 {
+		return errors.New("nothing to index: give --index or FGAINDEX_INDEX, such as 'document#can_view'")
+	}
+	return x.RequireStore()
+}
+
+type typedID struct {
+	name string
+	id   catalog.IDType
+}
+
+var (
+	target = parser[catalog.Target]{"type#relation", func(s string) (catalog.Target, error) {
+		t, err := catalog.ParseTarget(s)
+		if err != nil && !strings.Contains(s, "#") {
+			err = fmt.Errorf("%w; quote it if # began a comment", err)
+		}
+		return t, err
+	}}
+
+	idType = parser[typedID]{"type=id-type", func(s string) (typedID, error) {
+		name, id, ok := strings.Cut(s, "=")
+		if name = clean(name); !ok || name == "" {
+			return typedID{}, fmt.Errorf("%q is not TYPE=ID_TYPE, such as document=uuid", s)
+		}
+		t, err := catalog.ParseIDType(strings.ToLower(clean(id)))
+		return typedID{name, t}, err
+	}}
+
+	schedule = parser[cron.Schedule]{"cron", parseSchedule}
+)
+
+func parseSchedule(s string) (cron.Schedule, error) {
+	const forms = `write five cron fields such as "0 3 * * *", or "@hourly", "@every 10m" or off`
+	switch word := strings.ToLower(s); {
+	case word == "off":
+		return nil, nil //nolint:nilnil // no schedule is a valid one
+	case word == "hourly" || word == "daily" || word == "weekly":
+		s = "@" + word
+	case strings.Contains(s, "=") && !strings.Contains(s, " "): // the cron parser panics on a lone time zone
+		return nil, fmt.Errorf("%q is not a schedule: %s", s, forms)
+	}
+	parsed, err := cron.ParseStandard(s)
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a schedule (%w): %s", s, err, forms)
+	}
+	if parsed.Next(time.Now()).IsZero() {
+		return nil, fmt.Errorf("%q never comes: correct the date, or write off", s)
+	}
+	return parsed, nil
+}

@@ -1,0 +1,125 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	encoding "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+const maxFileBytes = 8 << 20
+
+// readText reads a file in UTF-8 or UTF-16, with or without a byte order mark, and any line ends.
+func readText(path string) (string, error) {
+	data, err := readBounded(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		// The caller decides whether to show the path: a secret is easily put where its path belongs.
+		return "", pathErr.Err
+	} else if err != nil {
+		return "", err
+	}
+	unmarked := transform.Transformer(transform.Nop)
+	switch bytes.IndexByte(data, 0) { // the first character of such a file is ASCII
+	case 0:
+		unmarked = encoding.UTF16(encoding.BigEndian, encoding.IgnoreBOM).NewDecoder()
+	case 1:
+		unmarked = encoding.UTF16(encoding.LittleEndian, encoding.IgnoreBOM).NewDecoder()
+	}
+	data, _, err = transform.Bytes(encoding.BOMOverride(unmarked), data)
+	if err != nil || !utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("it is not text in UTF-8 or UTF-16: save it as UTF-8")
+	}
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
+}
+
+func readBounded(path string) ([]byte, error) {
+	f, err := os.Open(path) //nolint:gosec // the operator names the file
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+	if len(data) > maxFileBytes {
+		return nil, fmt.Errorf("it is larger than %d MiB: check the path", maxFileBytes>>20)
+	}
+	return data, err
+}
+
+// isPadding covers what a copy and paste leaves around a value, visible or not.
+func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+
+// clean removes padding and one pair of quotes, which env files pass on as they are.
+func clean(s string) string {
+	s = strings.TrimFunc(s, isPadding)
+	for _, pair := range [][2]string{{`"`, `"`}, {`'`, `'`}, {"“", "”"}, {"‘", "’"}} {
+		if rest, ok := strings.CutPrefix(s, pair[0]); ok {
+			if inner, ok := strings.CutSuffix(rest, pair[1]); ok {
+				return strings.TrimFunc(inner, isPadding)
+			}
+		}
+	}
+	return s
+}
+
+// splitList cuts at commas and line ends. The whole list or each item may be quoted.
+func splitList(s string) []string {
+	if s = strings.TrimFunc(s, isPadding); strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
+		s = s[1 : len(s)-1]
+	}
+	var items []string
+	for _, item := range strings.FieldsFunc(s, func(r rune) bool { return r == ',' || r == '\n' }) {
+		item = strings.TrimFunc(item, func(r rune) bool { return isPadding(r) || strings.ContainsRune(`"'“”‘’`, r) })
+		if item != "" {
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
+// closest gives the name that word is most likely a slip for, or "" if none is near.
+func closest(word string, names []string) string {
+	fold := strings.NewReplacer("-", "", "_", "", ".", "", " ", "")
+	word = fold.Replace(strings.ToLower(word))
+	best, bestDistance := "", min(len(word)/3, 3)+1
+	for _, name := range names {
+		if d := distance(word, fold.Replace(strings.ToLower(name))); d < bestDistance {
+			best, bestDistance = name, d
+		}
+	}
+	for _, name := range names {
+		if best == "" && len(word) >= 4 && strings.Contains(fold.Replace(name), word) {
+			best = name
+		}
+	}
+	return best
+}
+
+// distance counts the insertions, deletions, replacements and swaps that turn a into b.
+func distance(a, b string) int {
+	var before, previous []int
+	for i := range len(a) + 1 {
+		row := make([]int, len(b)+1)
+		for j := range row {
+			switch {
+			case i == 0 || j == 0:
+				row[j] = i + j
+			case a[i-1] == b[j-1]:
+				row[j] = previous[j-1]
+			case i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1]:
+				row[j] = 1 + min(before[j-2], previous[j], row[j-1])
+			default:
+				row[j] = 1 + min(previous[j-1], previous[j], row[j-1])
+			}
+		}
+		before, previous = previous, row
+	}
+	return previous[len(b)]
+}
