@@ -136,6 +136,21 @@ func (s *Store) CheckWith(ctx context.Context, key tuple.Key, requestContext str
 	return response.Allowed, err
 }
 
+// ListObjects asks OpenFGA, past its caches, for the objects on which a user has a relation.
+// The server cuts the list at its cap and at its deadline, and does not say so.
+func (s *Store) ListObjects(ctx context.Context, user, relation, objectType, requestContext string) ([]string, error) {
+	request := struct {
+		User        string          `json:"user"`
+		Relation    string          `json:"relation"`
+		Type        string          `json:"type"`
+		Context     json.RawMessage `json:"context,omitempty"`
+		Consistency string          `json:"consistency"`
+	}{user, relation, objectType, json.RawMessage(requestContext), "HIGHER_CONSISTENCY"}
+	var response struct{ Objects []string }
+	err := s.Post(ctx, "list-objects", request, &response)
+	return response.Objects, err
+}
+
 // Tuples reads every tuple in the store.
 func (s *Store) Tuples(ctx context.Context) ([]tuple.Tuple, error) {
 	request := struct {
