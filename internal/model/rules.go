@@ -76,7 +76,7 @@ func (m *Model) Compile(subjectType string, clock Clock) *Rules {
 	}
 }
 
-// Slot compiles a relation, which the model must have, with all that it depends on.
+// Slot compiles a relation with all that it depends on. One that the model lacks is always empty.
 func (r *Rules) Slot(typ, relation string) (*Type, uint32) {
 	t := r.typeOf(typ)
 	if i := slices.Index(t.relations, relation); i >= 0 {

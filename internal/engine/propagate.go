@@ -1,0 +1,148 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/fgaindex/fgaindex/internal/model"
+	"github.com/fgaindex/fgaindex/internal/set"
+)
+
+// pass is the scratch state of one propagation.
+type pass struct {
+	seeds   []ref
+	sets    set.Algebra
+	cycle   uint32 // the id of the cyclic component being evaluated, or 0
+	sawLoop bool   // the last evaluation read its own cycle under `but not`
+}
+
+func (e *Engine) mark(r ref) {
+	if n := e.node(r); !n.dirty {
+		n.dirty = true
+		e.seeds = append(e.seeds, r)
+	}
+}
+
+func (e *Engine) markFeeds(link *model.Link, object uint32) {
+	for _, feed := range link.Feeds {
+		e.mark(ref{uint32(link.Object.ID), object, feed.To})
+	}
+}
+
+// propagate brings every node that depends on a marked one up to date.
+func (e *Engine) propagate(report bool) {
+	order := e.components()
+	for end := len(order); end > 0; {
+		start, last := end-1, e.node(order[end-1])
+		for start > 0 && e.node(order[start-1]).low == last.low {
+			start--
+		}
+		component := order[start:end]
+		end = start
+		switch {
+		case !slices.ContainsFunc(component, func(r ref) bool { n := e.node(r); return n.dirty || n.undecided }):
+		case len(component) == 1 && !last.selfLoop:
+			e.settle(component[0], last.value, e.evaluateNode(component[0]), report)
+		default:
+			e.solveCycle(component, report)
+		}
+	}
+	for _, r := range order {
+		n := e.node(r)
+		*n = node{value: n.value, undecided: n.undecided}
+	}
+	e.pass = pass{}
+	e.clock.known = nil
+}
+
+// components lists the seeds and all that depends on them, a strongly connected component at a
+// time, each before the components that it reads. This is Tarjan's algorithm with its own stack.
+func (e *Engine) components() []ref {
+	var (
+		order, open []ref
+		path        []walk
+		count       uint32
+	)
+	discover := func(r ref) {
+		count++
+		n := e.node(r)
+		n.index, n.low, n.open = count, count, true
+		open, path = append(open, r), append(path, walk{from: r})
+	}
+	for _, seed := range e.seeds {
+		if e.node(seed).index == 0 {
+			discover(seed)
+		}
+		for len(path) > 0 {
+			top := &path[len(path)-1]
+			n := e.node(top.from)
+			if r, ok := e.nextReader(top); ok {
+				if next := e.node(r); next.index == 0 {
+					discover(r)
+				} else if next.open {
+					n.low, n.selfLoop = min(n.low, next.index), n.selfLoop || next == n
+				}
+				continue
+			}
+			if path = path[:len(path)-1]; n.low < n.index {
+				parent := e.node(path[len(path)-1].from)
+				parent.low = min(parent.low, n.low)
+				continue
+			}
+			for n.open {
+				member := open[len(open)-1]
+				open, order = open[:len(open)-1], append(order, member)
+				e.node(member).open, e.node(member).low = false, n.index
+			}
+		}
+	}
+	return order
+}
+
+// solveCycle finds the least fixed point. Values only grow on the way, so it ends.
+func (e *Engine) solveCycle(component []ref, report bool) {
+	e.cycle = e.node(component[0]).low
+	old := make([]Value, len(component))
+	for i, r := range component {
+		n := e.node(r)
+		old[i], n.value, n.dirty = n.value, Value{}, true
+	}
+	queue := slices.Clone(component)
+	slices.Reverse(queue) // the order of discovery, which follows the flow of members
+	for ; len(queue) > 0; queue = queue[1:] {
+		n, value := e.node(queue[0]), e.evaluateNode(queue[0])
+		if n.dirty = false; e.identical(n.value, value) {
+			continue
+		}
+		n.value = value
+		e.eachReader(queue[0], func(r ref, reader *node) {
+			if reader.low == e.cycle && !reader.dirty {
+				reader.dirty, queue = true, append(queue, r)
+			}
+		})
+	}
+	e.cycle = 0
+	for i, r := range component {
+		e.settle(r, old[i], e.node(r).value, report)
+	}
+}
+
+// settle stores a node's new value and, if it differs, tells the nodes that read it and the caller.
+func (e *Engine) settle(r ref, old, value Value, report bool) {
+	n := e.node(r)
+	if e.identical(old, value) {
+		n.value = old // the one that others already share
+		return
+	}
+	n.value = value
+	if !report {
+		return // a build: every node is dirty already
+	}
+	e.eachReader(r, func(_ ref, reader *node) { reader.dirty = true })
+	if relation := e.types[r.typ].watched[r.slot]; relation != nil {
+		relation.changes = append(relation.changes, Change{Object: r.object, Old: old, New: value})
+	}
+}
+
+func (e *Engine) identical(a, b Value) bool {
+	return e.sets.Identical(a.Certain, b.Certain) && e.sets.Identical(a.Possible, b.Possible)
+}
