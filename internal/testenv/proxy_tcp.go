@@ -15,12 +15,14 @@ type TCPProxy struct {
 	mu      sync.Mutex
 	healed  *sync.Cond
 	silent  bool
-	trigger *cutTrigger
+	trigger *trigger
 	conns   map[net.Conn]bool
 }
 
-type cutTrigger struct {
+// trigger is a fault that waits for a client to send text.
+type trigger struct {
 	text []byte
+	cut  bool // or else start a black hole
 	done chan struct{}
 }
 
@@ -72,23 +74,14 @@ func (p *TCPProxy) forward(to, from net.Conn, fromClient bool) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, err := from.Read(buffer)
-		p.mu.Lock()
-		for p.silent { // a black hole hides the end of a connection too
-			p.healed.Wait()
-		}
-		var fired *cutTrigger
-		if fromClient && p.trigger != nil && bytes.Contains(bytes.ToLower(buffer[:n]), p.trigger.text) {
-			fired, p.trigger = p.trigger, nil
-		}
-		p.mu.Unlock()
-		if fired != nil {
+		cut := p.admit(buffer[:n], fromClient)
+		if cut {
 			_ = from.Close() // first, so that no answer gets back
-			defer close(fired.done)
 		}
 		if err == nil {
 			_, err = to.Write(buffer[:n])
 		}
-		if err != nil || fired != nil {
+		if err != nil || cut {
 			break
 		}
 	}
@@ -96,6 +89,21 @@ func (p *TCPProxy) forward(to, from net.Conn, fromClient bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	delete(p.conns, from)
+}
+
+// admit fires the trigger if data matches it, and waits out a black hole, which hides the end of
+// a connection too.
+func (p *TCPProxy) admit(data []byte, fromClient bool) (cut bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if t := p.trigger; fromClient && t != nil && bytes.Contains(bytes.ToLower(data), t.text) {
+		p.trigger, cut, p.silent = nil, t.cut, p.silent || !t.cut
+		close(t.done)
+	}
+	for p.silent {
+		p.healed.Wait()
+	}
+	return cut
 }
 
 // Cut closes every open connection. New ones are accepted.
@@ -109,10 +117,16 @@ func (p *TCPProxy) Cut() {
 
 // CutAfter closes the next connection on which a client sends text, in either case. The server
 // gets those bytes and the client no answer. The channel is closed when that has happened.
-func (p *TCPProxy) CutAfter(text string) <-chan struct{} {
+func (p *TCPProxy) CutAfter(text string) <-chan struct{} { return p.arm(text, true) }
+
+// BlackHoleAt starts a black hole when a client next sends text, in either case, and holds those
+// bytes back. The channel is closed when that has happened.
+func (p *TCPProxy) BlackHoleAt(text string) <-chan struct{} { return p.arm(text, false) }
+
+func (p *TCPProxy) arm(text string, cut bool) <-chan struct{} {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.trigger = &cutTrigger{text: bytes.ToLower([]byte(text)), done: make(chan struct{})}
+	p.trigger = &trigger{text: bytes.ToLower([]byte(text)), cut: cut, done: make(chan struct{})}
 	return p.trigger.done
 }
 
