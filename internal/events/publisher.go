@@ -146,7 +146,7 @@ func (p *Publisher) stayConnected(ctx context.Context, options nats.Options) err
 
 // ensureStream creates the stream if it is missing. It never changes one that exists.
 func (p *Publisher) ensureStream(ctx context.Context, js jetstream.JetStream) error {
-	_, err, _ := p.ensuring.Do(Stream, func() (any, error) {
+	done := p.ensuring.DoChan(Stream, func() (any, error) {
 		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 		defer cancel()
 		stream, err := js.Stream(ctx, Stream)
@@ -163,6 +163,13 @@ func (p *Publisher) ensureStream(ctx context.Context, js jetstream.JetStream) er
 		}
 		return stream, err
 	})
+	var err error
+	select {
+	case result := <-done:
+		err = result.Err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 	switch {
 	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
 		return errors.New("JetStream is off: start nats-server with --jetstream, and enable it for the account")

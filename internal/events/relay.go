@@ -126,7 +126,7 @@ func retry(ctx context.Context, logger *slog.Logger, message string, try func() 
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(delay/2 + rand.N(delay/2)): //nolint:gosec // jitter
+		case <-time.After(delay/2 + rand.N(delay/2)):
 		}
 	}
 }

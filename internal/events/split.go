@@ -31,7 +31,7 @@ func Split(e Event, maxBytes int) []Event {
 }
 
 func (e Event) body() []byte {
-	body, _ := json.Marshal(e) //nolint:errchkjson // strings and a number always encode
+	body, _ := json.Marshal(e) // strings and a number always encode
 	return body
 }
 
@@ -45,7 +45,7 @@ type measured struct {
 func measure(ids []string) measured {
 	m := measured{ids: ids, sizes: make([]int, len(ids))}
 	for i, id := range ids {
-		quoted, _ := json.Marshal(id) //nolint:errchkjson // a string always encodes
+		quoted, _ := json.Marshal(id) // a string always encodes
 		m.sizes[i] = len(quoted) + len(",")
 		m.total += m.sizes[i]
 		m.largest = max(m.largest, m.sizes[i])
