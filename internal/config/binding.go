@@ -40,7 +40,10 @@ type given struct {
 	texts []string
 }
 
-const configVariable = "FGAINDEX_CONFIG"
+const (
+	variablePrefix = "FGAINDEX_"
+	configVariable = variablePrefix + "CONFIG"
+)
 
 // Binding connects a program's settings with a set of flags.
 type Binding[T any] struct {

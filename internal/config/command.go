@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"regexp"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -44,11 +46,39 @@ func Execute(root *cobra.Command) int {
 			cmd.Args = func(_ *cobra.Command, args []string) error { return refuseArguments(args) }
 		}
 	}
+	for _, warning := range misspeltVariables(os.Environ()) {
+		root.PrintErrf("%s: %s\n", root.Name(), warning)
+	}
 	if err := root.ExecuteContext(ctx); err != nil {
 		root.PrintErrf("%s: %s\n", root.Name(), passwordInText.ReplaceAllString(oneLine(err.Error()), "$1$3[hidden]$2"))
 		return 1
 	}
 	return 0
+}
+
+// misspeltVariables only warns, since others also write to the environment: Kubernetes adds
+// variables that are named after each service.
+func misspeltVariables(environ []string) (warnings []string) {
+	known, variables := []string{configVariable}, map[string]string{"config": configVariable}
+	for _, settings := range programs() {
+		for _, s := range settings {
+			if s.variable != "" {
+				known, variables[s.name] = append(known, s.variable), s.variable
+			}
+			if s.secret {
+				known, variables[s.fileKey()] = append(known, s.fileVariable()), s.fileVariable()
+			}
+		}
+	}
+	for _, pair := range environ {
+		variable, _, _ := strings.Cut(pair, "=")
+		if name, ours := strings.CutPrefix(variable, variablePrefix); ours && !slices.Contains(known, variable) {
+			if suggestion := closest(name, slices.Sorted(maps.Keys(variables))); suggestion != "" {
+				warnings = append(warnings, fmt.Sprintf("ignoring %s: did you mean %s?", variable, variables[suggestion]))
+			}
+		}
+	}
+	return warnings
 }
 
 // passwordInText finds a connection string's password in the error of a library that quotes its input.

@@ -1,11 +1,8 @@
 package config
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -109,7 +106,7 @@ func checkKey(e entry, settings []setting, sections []string) error {
 			return unknownKey(e, s.name, "")
 		}
 	}
-	if keys := append(keysOf(settings), sections...); !slices.Contains(keys, e.key) {
+	if keys := slices.Concat(sections, keysOf(settings)); !slices.Contains(keys, e.key) {
 		return unknownKey(e, closest(e.key, keys), "the keys are the names of the flags in --help")
 	}
 	return nil
@@ -125,7 +122,10 @@ func (f *file) lookUp(s setting) (value, path given, err error) {
 
 func (f *file) texts(key string, list bool) (given, error) {
 	e, ok := f.entries[key]
-	if !ok || isNull(e.value) {
+	switch {
+	case ok && e.value.Kind == yaml.ScalarNode && e.value.Value == "" && (e.value.Anchor != "" || e.value.Style&yaml.TaggedStyle != 0):
+		return given{}, reservedCharacter(e.line) // YAML took all of &word or !word for markup
+	case !ok || isNull(e.value):
 		return given{}, nil
 	}
 	g := given{where: fmt.Sprintf("%s: line %d: %s", f.path, e.line, key)}
@@ -153,42 +153,4 @@ func (f *file) decode(s setting) error {
 		return f.locate(s.decode(e.value))
 	}
 	return nil
-}
-
-var (
-	indentedByTab = regexp.MustCompile(`^ *\t`)
-	needsQuotes   = regexp.MustCompile(`^\s*(-|[\w-]+:)\s+[*@%` + "`]")
-)
-
-// parseYAML gives the document's root. Its errors never quote the file, which may hold secrets.
-func parseYAML(content string) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(content))
-	root := &yaml.Node{Kind: yaml.MappingNode}
-	for found := false; ; {
-		var document yaml.Node
-		switch err := decoder.Decode(&document); {
-		case errors.Is(err, io.EOF):
-			return root, nil
-		case err != nil:
-			return nil, explainSyntax(content, err)
-		case isNull(document.Content[0]):
-		case found:
-			return nil, fmt.Errorf("line %d: a second YAML document starts here: remove the ---", document.Line)
-		default:
-			root, found = document.Content[0], true
-		}
-	}
-}
-
-func explainSyntax(content string, err error) error {
-	for i, line := range strings.Split(content, "\n") {
-		switch {
-		case indentedByTab.MatchString(line):
-			return fmt.Errorf("line %d is indented with a tab, which YAML forbids: use spaces", i+1)
-		case needsQuotes.MatchString(line):
-			return fmt.Errorf("line %d: YAML reserves the first character of this value: put the value in quotes", i+1)
-		}
-	}
-	cause, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), "yaml: "), " '")
-	return fmt.Errorf("%s: this is not valid YAML; check the indentation and quotes", cause)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	_ "time/tzdata" // CRON_TZ works in an image without zone files
 
 	"github.com/robfig/cron/v3"
 	"github.com/spf13/pflag"
@@ -161,7 +162,7 @@ func parseSchedule(s string) (cron.Schedule, error) {
 	const forms = `write five cron fields such as "0 3 * * *", or "@hourly", "@every 10m" or off`
 	switch word := strings.ToLower(s); {
 	case word == "off":
-		return nil, nil //nolint:nilnil // no schedule is a valid one
+		return nil, nil
 	case word == "hourly" || word == "daily" || word == "weekly":
 		s = "@" + word
 	case strings.Contains(s, "=") && !strings.Contains(s, " "): // the cron parser panics on a lone time zone

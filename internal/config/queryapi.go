@@ -2,6 +2,8 @@ package config
 
 import (
 	"errors"
+	"fmt"
+	"net"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -12,22 +14,46 @@ type QueryAPI struct {
 	Common
 
 	MaxStaleness time.Duration
-	APIKeys      []Secret
-	OIDCIssuer   string
-	OIDCAudience string
-	Listings     map[string]Listing
+	Confirm      bool
+	ListDeadline time.Duration
+	MaxFallbacks int
+
+	APIKeys              []Secret
+	OIDC                 OIDC
+	AllowUnauthenticated bool
+	TLSCertFile          string
+	TLSKeyFile           string
+
+	MaxPageSize    int
+	MaxBodyBytes   int64
+	RequestTimeout time.Duration
+
+	Listings map[string]Listing
+}
+
+// OIDC says which end users' tokens to accept. Without an issuer, none.
+type OIDC struct {
+	Issuer       string
+	Audience     string
+	SubjectClaim string
+	SubjectType  string
+	StoreClaim   string
+	CAFile       string
 }
 
 // Listing joins the index with one of the application's tables or views.
 type Listing struct {
-	Type     string            `yaml:"type"`
-	Relation string            `yaml:"relation"`
-	Table    string            `yaml:"table"`
-	ID       string            `yaml:"id"`
-	Sort     []string          `yaml:"sort"`
-	Search   []string          `yaml:"search"`
-	Filter   []string          `yaml:"filter"`
-	Fields   map[string]string `yaml:"fields"` // column: the relation needed to see it
+	Type            string            `yaml:"type"`
+	Relation        string            `yaml:"relation"`
+	Table           string            `yaml:"table"` // may hold {schema} and {tenant}
+	ID              string            `yaml:"id"`
+	TenantColumn    string            `yaml:"tenant-column"`
+	Sort            []string          `yaml:"sort"`
+	Search          []string          `yaml:"search"`
+	Filter          []string          `yaml:"filter"`
+	Fields          map[string]string `yaml:"fields"`          // column: the relation needed to see it
+	Classifications string            `yaml:"classifications"` // a table with more fields
+	AccessSource    bool              `yaml:"access-source"`
 }
 
 // BindQueryAPI adds queryapi's flags to a set.
@@ -43,16 +69,48 @@ func LoadQueryAPI(args []string, env Environment) (*QueryAPI, error) {
 func (q *QueryAPI) settings() []setting {
 	return append(q.Common.settings("127.0.0.1:9481"),
 		one("max-staleness", &q.MaxStaleness, duration(0), "5s", "entries older than this are answered by OpenFGA"),
+		one("confirm", &q.Confirm, boolean, "false", "have OpenFGA confirm every page of a listing before it is sent"),
+		one("list-deadline", &q.ListDeadline, duration(time.Millisecond), "3s", "the OpenFGA server's own deadline for lists: a list that takes this long was cut"),
+		one("max-fallbacks", &q.MaxFallbacks, numberIn(1, 10_000), "16", "the most calls to OpenFGA at once"),
 		many("api-keys", &q.APIKeys, secret, "", "the bearer keys of trusted services"),
-		one("oidc-issuer", &q.OIDCIssuer, httpURL, "", "the issuer of end users' tokens"),
-		one("oidc-audience", &q.OIDCAudience, text, "", "the audience that those tokens must name"),
+		one("oidc-issuer", &q.OIDC.Issuer, httpURL, "", "the issuer of end users' tokens"),
+		one("oidc-audience", &q.OIDC.Audience, text, "", "the audience that those tokens must name"),
+		one("oidc-subject-claim", &q.OIDC.SubjectClaim, text, "sub", "the claim that holds the user's id"),
+		one("oidc-subject-type", &q.OIDC.SubjectType, text, "user", "the OpenFGA type of end users"),
+		one("oidc-store-claim", &q.OIDC.StoreClaim, text, "", "the claim that holds the id or the name of the user's store"),
+		one("oidc-ca-file", &q.OIDC.CAFile, path, "", "PEM certificates of the private CA that signed the issuer's"),
+		one("allow-unauthenticated", &q.AllowUnauthenticated, boolean, "false", "serve beyond loopback without keys or tokens, so that anyone can ask about anyone"),
+		one("tls-cert-file", &q.TLSCertFile, path, "", "serve HTTPS with this PEM certificate chain"),
+		one("tls-key-file", &q.TLSKeyFile, path, "", "that certificate's PEM key"),
+		one("max-page-size", &q.MaxPageSize, numberIn(1, 100_000), "1000", "the largest limit that a request may give"),
+		one("max-body-bytes", &q.MaxBodyBytes, number[int64](1024), "262144", "the largest request body"),
+		one("request-timeout", &q.RequestTimeout, duration(time.Millisecond), "15s", "the time after which a request is given up"),
 		section("listings", &q.Listings, "joins of the index with the application's tables"),
 	)
 }
 
 func (q *QueryAPI) finish(from origins) error {
-	if (q.OIDCIssuer == "") != (q.OIDCAudience == "") {
-		return errors.New("end users' tokens need both oidc-issuer and oidc-audience: set the other too")
+	if err := q.Common.finish(from); err != nil {
+		return err
 	}
-	return q.Common.finish(from)
+	switch {
+	case (q.OIDC.Issuer == "") != (q.OIDC.Audience == ""):
+		return errors.New("end users' tokens need both oidc-issuer and oidc-audience: set the other too")
+	case q.OIDC.Issuer != "" && q.OIDC.StoreClaim == "" && q.SeveralStores():
+		return errors.New("with several stores, an end user's token must name its own: set oidc-store-claim")
+	case (q.TLSCertFile == "") != (q.TLSKeyFile == ""):
+		return errors.New("HTTPS needs both tls-cert-file and tls-key-file: set the other too")
+	case len(q.APIKeys) == 0 && q.OIDC.Issuer == "" && !q.AllowUnauthenticated && !isLoopback(q.Listen):
+		return fmt.Errorf("listening on %s without authentication would let anyone ask about anyone: "+
+			"set api-keys or oidc-issuer, listen on loopback, or give --allow-unauthenticated", q.Listen)
+	}
+	return nil
+}
+
+// SeveralStores reports whether a request must say which store it means.
+func (q *QueryAPI) SeveralStores() bool { return q.DiscoverStores || len(q.Stores) > 1 }
+
+func isLoopback(address string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }

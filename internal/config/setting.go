@@ -35,7 +35,7 @@ func one[T any](name string, field *T, p parser[T], initial, help string) settin
 	_, secret := any(field).(*Secret)
 	return setting{
 		name: name, initial: initial, help: help, kind: p.kind, secret: secret,
-		variable: "FGAINDEX_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_")),
+		variable: variablePrefix + strings.ToUpper(strings.ReplaceAll(name, "-", "_")),
 		set: func(s string) (err error) {
 			*field, err = p.parse(s)
 			return err

@@ -136,6 +136,12 @@ func TestCredentials(t *testing.T) {
 	mutual := ca.ServerConfig()
 	mutual.ClientCAs, mutual.ClientAuth = ca.Pool, tls.RequireAndVerifyClientCert
 	credentials, trust := operator(t)
+	restrict := func(o *server.Options) {
+		o.Users = []*server.User{{Username: "indexer", Password: "s3cret", Permissions: &server.Permissions{
+			Publish:   &server.SubjectPermission{Allow: []string{"fgaindex.>", "$JS.API.STREAM.INFO.FGAINDEX", "$JS.API.STREAM.CREATE.FGAINDEX"}},
+			Subscribe: &server.SubjectPermission{Allow: []string{"_INBOX.>"}},
+		}}}
+	}
 	for name, c := range map[string]struct {
 		server natsd.Options
 		client config.NATS
@@ -143,6 +149,7 @@ func TestCredentials(t *testing.T) {
 		"token":            {natsd.Options{Token: "s3cret"}, config.NATS{Token: "s3cret"}},
 		"password":         {natsd.Options{User: "u", Password: "s3cret"}, config.NATS{User: "u", Password: "s3cret"}},
 		"mutual TLS":       {natsd.Options{TLS: mutual}, config.NATS{CAFile: ca.File, CertFile: ca.CertFile, KeyFile: ca.KeyFile}},
+		"fewest rights":    {natsd.Options{Tune: restrict}, config.NATS{User: "indexer", Password: "s3cret"}},
 		"credentials file": {natsd.Options{Tune: trust}, config.NATS{CredentialsFile: credentials}},
 	} {
 		t.Run(name, func(t *testing.T) {
