@@ -25,6 +25,7 @@ CREATE TABLE _cursor (
     clock              timestamptz,              -- the time for which conditions were evaluated
     conditional_tuples bigint NOT NULL DEFAULT 0,
     skipped_ids        bigint NOT NULL DEFAULT 0,
+    events_on          boolean NOT NULL DEFAULT false, -- whether the last leader kept the outbox
     event_seq          bigint NOT NULL DEFAULT 0,
     event_epoch        text NOT NULL DEFAULT left(md5(random()::text), 8) -- tells a recreated schema's events from its predecessor's
 );
@@ -48,6 +49,7 @@ CREATE TABLE _stale (
 
 -- ...and the objects whose rows may lag behind the mirror.
 CREATE TABLE _pending (
+    id       bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     table_id integer NOT NULL,
     objects  text[] NOT NULL
 );
@@ -71,6 +73,7 @@ CREATE TABLE _lease (
     holder     text NOT NULL DEFAULT '',
     epoch      bigint NOT NULL DEFAULT 0,
     expires_at timestamptz NOT NULL DEFAULT '-infinity',
+    backend    integer, -- the holder's connection, unless a pooler hides it; the lease ends with it
     activity   text NOT NULL DEFAULT ''
 );
 INSERT INTO _lease DEFAULT VALUES;

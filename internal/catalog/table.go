@@ -115,7 +115,8 @@ func (t Table) Private(suffix string) string {
 func (t Table) Access() string { return t.Public("access") }
 
 // Hidden is the private table, or view, with the columns of Access. Its subject column is always text.
-func (t Table) Hidden() string { return t.Private("hidden") }
+// Its name outlasts a change of layout, so that a function which is running at that moment still finds it.
+func (t Table) Hidden() string { return pgx.Identifier{t.Schema, "_" + t.Name("hidden")}.Sanitize() }
 
 // Members is the compact layout's (subject, audience).
 func (t Table) Members() string { return t.Private("shown_members") }

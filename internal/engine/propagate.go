@@ -129,17 +129,18 @@ func (e *Engine) solveCycle(component []ref, report bool) {
 // settle stores a node's new value and, if it differs, tells the nodes that read it and the caller.
 func (e *Engine) settle(r ref, old, value Value, report bool) {
 	n := e.node(r)
-	if e.identical(old, value) {
+	if n.value = value; e.identical(old, value) {
 		n.value = old // the one that others already share
-		return
+		if e.sets.Identical(old.Certain, old.Possible) {
+			return // otherwise the conditions behind the doubt may have changed, which caches must hear of
+		}
 	}
-	n.value = value
 	if !report {
 		return // a build: every node is dirty already
 	}
 	e.eachReader(r, func(_ ref, reader *node) { reader.dirty = true })
 	if relation := e.types[r.typ].watched[r.slot]; relation != nil {
-		relation.changes = append(relation.changes, Change{Object: r.object, Old: old, New: value})
+		relation.changes = append(relation.changes, Change{Object: r.object, Old: old, New: n.value})
 	}
 }
 

@@ -164,3 +164,9 @@ func (s *Set) Flat() *Set {
 	}
 	return &Set{base: merge(s.base, s.extra), not: s.not}
 }
+
+// Equal reports whether both sets have the same subjects, however they are split.
+func Equal(a, b *Set) bool {
+	var g Algebra
+	return a.Open() == b.Open() && a.Len() == b.Len() && g.Minus(a, b) == nil
+}

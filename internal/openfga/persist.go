@@ -1,0 +1,34 @@
+package openfga
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/cenkalti/backoff/v5"
+)
+
+// Backoff paces the attempts during an outage.
+func Backoff() *backoff.ExponentialBackOff {
+	b := backoff.NewExponentialBackOff()
+	b.InitialInterval, b.Multiplier, b.MaxInterval = 50*time.Millisecond, 2, 2*time.Second
+	return b
+}
+
+// Persist repeats a call through an outage, until it succeeds, fails for good, or ctx ends.
+func Persist[T any](ctx context.Context, log *slog.Logger, call func() (T, error)) (T, error) {
+	var logged time.Time
+	return backoff.Retry(ctx, func() (T, error) {
+		out, err := call()
+		if IsStoreGone(err) || IsBadToken(err) || errors.Is(err, ErrNoModel) {
+			return out, backoff.Permanent(err)
+		}
+		return out, err
+	}, backoff.WithBackOff(Backoff()), backoff.WithMaxElapsedTime(0), backoff.WithNotify(func(err error, _ time.Duration) {
+		if time.Since(logged) > 10*time.Second {
+			logged = time.Now()
+			log.Warn("OpenFGA failed; retrying while synced_at stands still", "error", err)
+		}
+	}))
+}

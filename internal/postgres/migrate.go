@@ -1,0 +1,108 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/fgaindex/fgaindex/migrations"
+)
+
+// Migrate creates the schema or brings it up to date, in one transaction. Any number of indexers may try at once.
+// It is written here because migration libraries hold a session's lock, which a transaction pooler cannot keep.
+func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
+	err := pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
+		if _, err := tx.Exec(ctx, `SELECT pg_advisory_xact_lock(hashtext('fgaindex'), hashtext($1))`, string(s)); err != nil {
+			return err
+		}
+		due, err := s.dueMigrations(ctx, tx)
+		if err != nil || len(due) == 0 {
+			return err
+		}
+		// CREATE SCHEMA IF NOT EXISTS needs a right on the database even when the schema exists.
+		var exists bool
+		if err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_namespace WHERE nspname = $1)`, string(s)).Scan(&exists); err != nil {
+			return err
+		}
+		script := s.SQL(`SET LOCAL search_path = {schema}, pg_temp; CREATE TABLE IF NOT EXISTS {schema}._migrations (name text PRIMARY KEY);`)
+		if !exists {
+			script = s.SQL(`CREATE SCHEMA {schema};`) + script
+		}
+		for _, name := range due {
+			sql, err := migrations.Files.ReadFile(name)
+			if err != nil {
+				return err
+			}
+			script += string(sql) + "\nINSERT INTO _migrations VALUES ('" + name + "');\n"
+		}
+		_, err = tx.Exec(ctx, script)
+		return err
+	})
+	if HasCode(err, insufficientPrivilege) {
+		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION this role: %w", s.SQL("{schema}"), err)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot migrate schema %q: %w", string(s), err)
+	}
+	return nil
+}
+
+// RequireMigrated fails unless the schema is exactly at this version's format.
+func (s Schema) RequireMigrated(ctx context.Context, q Querier) error {
+	due, err := s.dueMigrations(ctx, q)
+	if err == nil && len(due) > 0 {
+		return fmt.Errorf("schema %q is not up to date; run `indexer migrate`", string(s))
+	}
+	return err
+}
+
+func (s Schema) dueMigrations(ctx context.Context, q Querier) ([]string, error) {
+	names, err := fs.Glob(migrations.Files, "*.sql")
+	if err != nil {
+		return nil, err
+	}
+	var started bool
+	err = q.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_tables WHERE schemaname = $1 AND tablename = '_migrations')`, string(s)).Scan(&started)
+	if err != nil || !started {
+		return names, err
+	}
+	var done int
+	if err := q.QueryRow(ctx, s.SQL(`SELECT count(*) FROM {schema}._migrations`)).Scan(&done); err != nil {
+		return nil, err
+	}
+	if done > len(names) {
+		return nil, errors.New("a newer release of fgaindex has migrated the schema; upgrade this one")
+	}
+	return names[done:], nil
+}
+
+// Claim gives a schema to a store, unless it holds another.
+func (s Schema) Claim(ctx context.Context, q Querier, storeID string) error {
+	if _, err := q.Exec(ctx, s.SQL(`UPDATE {schema}._definition SET store_id = $1, version = version + 1 WHERE store_id IS NULL`), storeID); err != nil {
+		return s.explain(err)
+	}
+	d, err := s.Definition(ctx, q)
+	if err != nil {
+		return err
+	}
+	return s.RequireStore(d, storeID)
+}
+
+// RequireStore fails when the definition is another store's.
+func (s Schema) RequireStore(d Definition, storeID string) error {
+	if d.StoreID != "" && d.StoreID != storeID {
+		return fmt.Errorf("schema %q already holds store %s, not %s; choose another --schema, or drop this one", string(s), d.StoreID, storeID)
+	}
+	return nil
+}
+
+// StoresUnder lists the stores whose schemas are named prefix_<store id>.
+func StoresUnder(ctx context.Context, q Querier, prefix string) ([]string, error) {
+	rows, _ := q.Query(ctx, `SELECT upper(right(schemaname, 26)) FROM pg_tables
+		WHERE tablename = '_definition' AND left(schemaname, -26) = $1 || '_' AND right(schemaname, 26) ~ '^[0-9a-z]{26}$'`, prefix)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}

@@ -1,0 +1,33 @@
+package postgres
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Postpone queues the record of a change that will be written in steps. It must come before
+// SaveCursor, since the subjects keep the synced_at that they have now.
+func (s Schema) Postpone(b *pgx.Batch, tableID int, subjects, objects []string) {
+	b.Queue(s.SQL(`INSERT INTO {schema}._stale SELECT unnest($1::text[]), synced_at FROM {schema}._cursor ON CONFLICT DO NOTHING`), subjects)
+	b.Queue(s.SQL(`INSERT INTO {schema}._pending (table_id, objects) VALUES ($1, coalesce($2::text[], '{}'))`), tableID, objects)
+}
+
+// ClearPending queues the end of every postponed change.
+func (s Schema) ClearPending(b *pgx.Batch) {
+	b.Queue(s.SQL(`DELETE FROM {schema}._stale`))
+	b.Queue(s.SQL(`DELETE FROM {schema}._pending`))
+}
+
+// Pending gives, by table id, the objects whose rows may lag behind the mirror.
+func (s Schema) Pending(ctx context.Context, q Querier) (map[int][]string, error) {
+	var id int
+	var objects []string
+	pending := map[int][]string{}
+	rows, _ := q.Query(ctx, s.SQL(`SELECT table_id, objects FROM {schema}._pending`))
+	_, err := pgx.ForEachRow(rows, []any{&id, &objects}, func() error {
+		pending[id] = append(pending[id], objects...)
+		return nil
+	})
+	return pending, err
+}

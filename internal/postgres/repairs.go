@@ -1,0 +1,57 @@
+package postgres
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// Repair asks the leader to read some tuples again and then to compare every row with the mirror.
+type Repair struct {
+	IDs    []int64 // of the requests that it stands for
+	Reset  bool    // send a reset event, not one for each row
+	Tuples []tuple.Key
+}
+
+// RequestRepair leaves a request for whichever indexer leads, and gives its id.
+func (s Schema) RequestRepair(ctx context.Context, q Querier, r Repair) (int64, error) {
+	keys := make([]string, len(r.Tuples))
+	for i, k := range r.Tuples {
+		keys[i] = k.String()
+	}
+	var id int64
+	err := q.QueryRow(ctx, s.SQL(`INSERT INTO {schema}._repairs (reset, tuples) VALUES ($1, $2) RETURNING id`), r.Reset, keys).Scan(&id)
+	return id, s.explain(err)
+}
+
+// Repairs merges the requests that are waiting.
+func (s Schema) Repairs(ctx context.Context, q Querier) (Repair, error) {
+	var (
+		all   Repair
+		id    int64
+		reset bool
+		keys  []string
+	)
+	rows, _ := q.Query(ctx, s.SQL(`SELECT id, reset, tuples FROM {schema}._repairs`))
+	_, err := pgx.ForEachRow(rows, []any{&id, &reset, &keys}, func() error {
+		all.IDs, all.Reset = append(all.IDs, id), all.Reset || reset
+		for _, k := range keys {
+			all.Tuples = append(all.Tuples, tuple.ParseKey(k))
+		}
+		return nil
+	})
+	return all, err
+}
+
+// RepairWaits reports whether a request has yet to be carried out.
+func (s Schema) RepairWaits(ctx context.Context, q Querier, id int64) (waits bool, err error) {
+	err = q.QueryRow(ctx, s.SQL(`SELECT EXISTS (SELECT FROM {schema}._repairs WHERE id = $1)`), id).Scan(&waits)
+	return waits, err
+}
+
+// FinishRepair queues the removal of the requests.
+func (s Schema) FinishRepair(b *pgx.Batch, r Repair) {
+	b.Queue(s.SQL(`DELETE FROM {schema}._repairs WHERE id = ANY($1::bigint[])`), r.IDs)
+}
