@@ -120,3 +120,15 @@ func list[V any](m map[string]V) string {
 	}
 	return strings.Join(slices.Sorted(maps.Keys(m)), ", ")
 }
+
+// UsersetTypes gives the types whose usersets a relation's own tuples may name.
+func (m *Model) UsersetTypes(typ, relation string) []string {
+	var types []string
+	related, _ := m.system.GetDirectlyRelatedUserTypes(typ, relation) // an unknown relation has none
+	for _, r := range related {
+		if r.GetRelation() != "" && !slices.Contains(types, r.GetType()) {
+			types = append(types, r.GetType())
+		}
+	}
+	return types
+}
