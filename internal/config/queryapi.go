@@ -38,7 +38,6 @@ type OIDC struct {
 	SubjectClaim string
 	SubjectType  string
 	StoreClaim   string
-	CAFile       string
 }
 
 // Listing joins the index with one of the application's tables or views.
@@ -78,7 +77,6 @@ func (q *QueryAPI) settings() []setting {
 		one("oidc-subject-claim", &q.OIDC.SubjectClaim, text, "sub", "the claim that holds the user's id"),
 		one("oidc-subject-type", &q.OIDC.SubjectType, text, "user", "the OpenFGA type of end users"),
 		one("oidc-store-claim", &q.OIDC.StoreClaim, text, "", "the claim that holds the id or the name of the user's store"),
-		one("oidc-ca-file", &q.OIDC.CAFile, path, "", "PEM certificates of the private CA that signed the issuer's"),
 		one("allow-unauthenticated", &q.AllowUnauthenticated, boolean, "false", "serve beyond loopback without keys or tokens, so that anyone can ask about anyone"),
 		one("tls-cert-file", &q.TLSCertFile, path, "", "serve HTTPS with this PEM certificate chain"),
 		one("tls-key-file", &q.TLSKeyFile, path, "", "that certificate's PEM key"),

@@ -1,0 +1,41 @@
+// Command queryapi serves sorted, paged and masked listings, and OpenFGA's list routes, from the index.
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fgaindex/fgaindex/internal/api"
+	"github.com/fgaindex/fgaindex/internal/config"
+)
+
+func main() {
+	serve := &cobra.Command{
+		Use:   "serve",
+		Short: "Serve listings and OpenFGA's list routes over HTTP",
+		Example: `  # OpenFGA's list routes, without their cap, on loopback
+  export DATABASE_URL=postgres://reader@localhost/app
+  queryapi serve --api-url http://localhost:8080 --store-id 01ARZ3NDEKTSV4RRFFQ69G5FAV
+
+  # Listings from a file, for services with a key and for end users with a token
+  queryapi serve --config fgaindex.yaml --listen :9481 --api-keys-file keys.txt \
+    --oidc-issuer https://login.example.com/realms/app --oidc-audience drive`,
+	}
+	binding := config.BindQueryAPI(serve.Flags())
+	serve.RunE = func(cmd *cobra.Command, _ []string) error {
+		settings, err := binding.Load(os.LookupEnv)
+		if err != nil {
+			return err
+		}
+		return api.Run(cmd.Context(), settings, settings.Logger())
+	}
+	root := &cobra.Command{
+		Use:     "queryapi",
+		Short:   "Answer who may see what from fgaindex's tables, and from OpenFGA where they cannot",
+		Example: serve.Example,
+	}
+	root.CompletionOptions.DisableDefaultCmd = true
+	root.AddCommand(serve)
+	os.Exit(config.Execute(root))
+}

@@ -1,0 +1,162 @@
+package api
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+
+	"github.com/fgaindex/fgaindex/internal/access"
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/listing"
+	"github.com/fgaindex/fgaindex/internal/openfga"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// Run serves until ctx ends, and then finishes the requests that are under way.
+func Run(ctx context.Context, settings *config.QueryAPI, log *slog.Logger) error {
+	if err := settings.RequireOpenFGA(); err != nil {
+		return err
+	}
+	var listings []*listing.Listing
+	for _, name := range slices.Sorted(maps.Keys(settings.Listings)) {
+		l, err := listing.New(name, settings.Listings[name], log)
+		if err != nil {
+			return err
+		}
+		listings = append(listings, l)
+	}
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	client, err := openfga.New(openfga.Options{
+		URL: settings.APIURL, CAFile: settings.CAFile, Token: settings.APIToken.Reveal(),
+		ClientID: settings.ClientID, ClientSecret: settings.ClientSecret.Reveal(),
+		TokenIssuer: settings.TokenIssuer, Audience: settings.Audience, Scopes: settings.Scopes, Metrics: registry,
+	})
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	pool, err := postgres.Connect(ctx, settings.DatabaseURL.Reveal(), "queryapi", settings.MaxConnections)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+
+	stores := access.NewStores(settings, pool, client)
+	if err := check(ctx, settings, stores, listings, log); err != nil {
+		return err
+	}
+	return listen(ctx, settings, newHandler(settings, stores, listings, registry, log), log)
+}
+
+// check fails on a mistake in the settings. Of several stores, one that is broken only gets a warning.
+func check(ctx context.Context, settings *config.QueryAPI, stores *access.Stores, listings []*listing.Listing, log *slog.Logger) error {
+	if !settings.SeveralStores() {
+		store, err := stores.Find(ctx, "")
+		if err != nil {
+			return err
+		}
+		if err := checkOpenFGA(ctx, store, log); err != nil {
+			return err
+		}
+		return checkStore(ctx, store, listings)
+	}
+	for _, l := range listings {
+		if l.Shared() {
+			log.Warn("every store reads the same table, so a tenant that can write tuples can grant itself another's rows", "listing", l.Name,
+				"advice", "set tenant-column, or put {tenant} or {schema} in table")
+		}
+	}
+	var failures []error
+	for _, store := range stores.Known() {
+		if err := checkStore(ctx, store, listings); err != nil {
+			failures = append(failures, err)
+			log.Warn("a store cannot be served as configured", "store", store.ID, "error", err)
+		}
+	}
+	if len(failures) > 0 && len(failures) == len(stores.Known()) {
+		return failures[0]
+	}
+	return nil
+}
+
+// checkOpenFGA lets an outage pass, because a fresh index serves without OpenFGA.
+func checkOpenFGA(ctx context.Context, store *access.Store, log *slog.Logger) error {
+	err := store.Exists(ctx)
+	refusal, _ := errors.AsType[*access.Refusal](err)
+	answer, _ := errors.AsType[*openfga.Error](err)
+	switch {
+	case refusal == nil:
+		return err
+	case refusal.Status == http.StatusNotFound:
+		return fmt.Errorf("store %s does not exist; check --store-id", store.ID)
+	case answer != nil && answer.Status < http.StatusTooManyRequests:
+		return answer
+	}
+	log.Warn("OpenFGA does not answer, so only a fresh index can", "error", refusal.Cause)
+	return nil
+}
+
+func checkStore(ctx context.Context, store *access.Store, listings []*listing.Listing) error {
+	if _, err := store.Index(ctx); err != nil {
+		return fmt.Errorf("cannot read the index: %w", err)
+	}
+	for _, l := range listings {
+		if err := l.Check(ctx, store); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Limits on a client that is slow or long-winded.
+const (
+	readTimeout    = 10 * time.Second
+	writeTimeout   = 30 * time.Second // beyond --request-timeout
+	idleTimeout    = 2 * time.Minute
+	maxHeaderBytes = 64 << 10
+)
+
+func listen(ctx context.Context, settings *config.QueryAPI, handler http.Handler, log *slog.Logger) error {
+	server := &http.Server{
+		Handler: handler, MaxHeaderBytes: maxHeaderBytes, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
+		ReadTimeout: readTimeout, WriteTimeout: settings.RequestTimeout + writeTimeout, IdleTimeout: idleTimeout,
+	}
+	serve, scheme := server.Serve, "http"
+	if settings.TLSCertFile != "" {
+		certificate, err := tls.LoadX509KeyPair(settings.TLSCertFile, settings.TLSKeyFile)
+		if err != nil {
+			return fmt.Errorf("cannot use --tls-cert-file and --tls-key-file: %w", err)
+		}
+		server.TLSConfig = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+		serve, scheme = func(l net.Listener) error { return server.ServeTLS(l, "", "") }, "https"
+	}
+	listener, err := net.Listen("tcp", settings.Listen)
+	if err != nil {
+		return fmt.Errorf("cannot listen; choose another address with --listen: %w", err)
+	}
+	log.Info("serving", "url", scheme+"://"+listener.Addr().String(), "version", config.Version)
+	stopped := make(chan error, 1)
+	go func() { stopped <- serve(listener) }()
+	select {
+	case err := <-stopped:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), settings.RequestTimeout)
+	defer cancel()
+	if server.Shutdown(grace) != nil {
+		return server.Close()
+	}
+	return nil
+}
