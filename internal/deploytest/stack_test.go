@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/compose-spec/compose-go/v2/types"
 	"github.com/jackc/pgx/v5"
@@ -21,7 +22,6 @@ import (
 // stack is the compose file's services as local processes, with its commands, variables and scripts.
 type stack struct {
 	postgres          *testenv.Postgres
-	openfga           *testenv.HTTPProxy
 	store             *testenv.Store
 	indexer, queryAPI string // URLs
 	apiKey            string
@@ -30,8 +30,8 @@ type stack struct {
 func startStack(t *testing.T) *stack {
 	services := loadCompose(t)
 	s := &stack{
-		postgres: testenv.SharedPostgres(t), openfga: testenv.NewHTTPProxy(t, testenv.SharedOpenFGA(t).URL),
-		apiKey: *services["queryapi"].Environment["FGAINDEX_API_KEYS"],
+		postgres: testenv.SharedPostgres(t),
+		apiKey:   *services["queryapi"].Environment["FGAINDEX_API_KEYS"],
 	}
 	// As on a hosted Postgres, the administrator is no superuser. PUBLIC gets no rights to hide a missing grant.
 	psql(t, s.postgres, s.postgres.AdminURL, "-c", "CREATE ROLE administrator LOGIN CREATEROLE CREATEDB",
@@ -47,7 +47,7 @@ func startStack(t *testing.T) *stack {
 
 	indexer, queryAPI := testenv.FreeAddr(), testenv.FreeAddr()
 	local := []string{
-		"http://openfga:8080", s.openfga.URL, "@postgres:5432", "@" + s.postgres.Addr, "nats://nats:4222", natsd.New(t, natsd.Options{}).URL,
+		"http://openfga:8080", testenv.SharedOpenFGA(t).URL, "@postgres:5432", "@" + s.postgres.Addr, "nats://nats:4222", natsd.New(t, natsd.Options{}).URL,
 		"0.0.0.0:9480", indexer, "0.0.0.0:9481", queryAPI, "/config/", t.TempDir() + "/", "/deploy/", root + "/deploy/",
 	}
 	seed := func() string {
@@ -74,7 +74,11 @@ func startStack(t *testing.T) *stack {
 func psql(t *testing.T, postgres *testenv.Postgres, url string, args ...string) {
 	t.Helper()
 	args = append([]string{"--no-psqlrc", "-v", "ON_ERROR_STOP=1", "-d", url}, args...)
-	output, err := exec.CommandContext(t.Context(), filepath.Join(postgres.BinDir, "psql"), args...).CombinedOutput()
+	path, err := exec.LookPath(filepath.Join(postgres.BinDir, "psql"))
+	if err != nil {
+		path = "psql"
+	}
+	output, err := exec.CommandContext(t.Context(), path, args...).CombinedOutput()
 	require.NoError(t, err, "%s", output)
 }
 
@@ -90,7 +94,7 @@ func (s *stack) query(t *testing.T, role, sql string) ([]string, error) {
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 
-func (s *stack) get(t require.TestingT, url, key string) []byte {
+func get(t require.TestingT, url, key string) []byte {
 	request, err := http.NewRequest(http.MethodGet, url, nil)
 	require.NoError(t, err)
 	if key != "" {
@@ -112,14 +116,14 @@ func (s *stack) awaitListing(t *testing.T, want ...string) {
 			Items  []struct{ ID string }
 			Source string
 		}
-		require.NoError(t, json.Unmarshal(s.get(t, s.queryAPI+"/v1/documents?user=user:anne", s.apiKey), &page))
+		require.NoError(t, json.Unmarshal(get(t, s.queryAPI+"/v1/documents?user=user:anne", s.apiKey), &page))
 		var got []string
 		for _, item := range page.Items {
 			got = append(got, item.ID)
 		}
 		assert.Equal(t, want, got)
 		assert.Equal(t, "index", page.Source)
-	}, testenv.Patience, testenv.Patience/2000)
+	}, testenv.Patience, 50*time.Millisecond)
 }
 
 func TestComposeStack(t *testing.T) {
@@ -161,12 +165,12 @@ func TestComposeStack(t *testing.T) {
 		used := queries(t)
 		require.NotEmpty(t, used)
 		require.EventuallyWithT(t, func(c *assert.CollectT) {
-			scraped := string(s.get(c, s.indexer+"/metrics", "")) + string(s.get(c, s.queryAPI+"/metrics", ""))
+			scraped := string(get(c, s.indexer+"/metrics", "")) + string(get(c, s.queryAPI+"/metrics", ""))
 			for _, query := range used {
 				for _, missing := range lacks(scraped, query) {
 					c.Errorf("no %s, which is in: %s", missing, query)
 				}
 			}
-		}, testenv.Patience, testenv.Patience/2000)
+		}, testenv.Patience, 50*time.Millisecond)
 	})
 }
