@@ -17,6 +17,7 @@ const queueDepth = 8
 type gate struct {
 	running chan struct{}
 	inside  atomic.Int64
+	sharing atomic.Int64 // requests that wait for a shared call
 	flights singleflight.Group
 }
 
@@ -54,6 +55,8 @@ func shared[T any](ctx context.Context, g *gate, key string, call func(context.C
 		}
 		return through(detached, g, call)
 	})
+	g.sharing.Add(1)
+	defer g.sharing.Add(-1)
 	select {
 	case result := <-flight:
 		return result.Val.(T), result.Err
@@ -62,3 +65,6 @@ func shared[T any](ctx context.Context, g *gate, key string, call func(context.C
 		return none, ctx.Err()
 	}
 }
+
+// Waiting is the number of requests that wait for a list from OpenFGA which others could share.
+func (s *Stores) Waiting() int64 { return s.gate.sharing.Load() }

@@ -22,7 +22,7 @@ type metrics struct {
 	incomplete prometheus.Counter
 }
 
-func newMetrics(registry prometheus.Registerer) *metrics {
+func newMetrics(registry prometheus.Registerer, stores *access.Stores) *metrics {
 	with := promauto.With(registry)
 	m := &metrics{
 		duration: with.NewHistogramVec(prometheus.HistogramOpts{
@@ -39,6 +39,9 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 			Name: "fgaindex_query_incomplete_total", Help: "Answers that said complete: false.",
 		}),
 	}
+	with.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "fgaindex_query_openfga_waiting", Help: "Requests that wait for a list from OpenFGA, except with HIGHER_CONSISTENCY.",
+	}, func() float64 { return float64(stores.Waiting()) })
 	for _, reason := range access.Reasons {
 		m.fallbacks.WithLabelValues(string(reason))
 	}

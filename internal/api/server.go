@@ -39,7 +39,7 @@ type server struct {
 func newHandler(settings *config.QueryAPI, stores *access.Stores, listings []*listing.Listing, registry *prometheus.Registry, log *slog.Logger) http.Handler {
 	s := &server{
 		settings: settings, stores: stores, listings: listings,
-		auth: auth.New(settings.APIKeys, settings.OIDC), metrics: newMetrics(registry), log: log, logPace: rate.NewLimiter(1, 10),
+		auth: auth.New(settings.APIKeys, settings.OIDC), metrics: newMetrics(registry, stores), log: log, logPace: rate.NewLimiter(1, 10),
 	}
 	mux, routes := http.NewServeMux(), s.routes()
 	for _, r := range routes {

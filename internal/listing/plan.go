@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
 )
@@ -45,7 +46,7 @@ func (v *view) scan(ctx context.Context, after *cursor, n int) ([]row, error) {
 		found, err := v.run(ctx, p, after, n)
 		return found.rows, err
 	}
-	key := fmt.Sprint(v.in.Store.ID, " ", v.in.User, " ", v.main().Relation, " ", v.order, v.search != "", v.filtered)
+	key := v.hintKey()
 	few, many := v.table.bounds(n)
 	for p := v.hints.get(key); ; {
 		found, err := v.run(ctx, p, after, n)
@@ -67,20 +68,17 @@ func (v *view) scan(ctx context.Context, after *cursor, n int) ([]row, error) {
 	}
 }
 
+func (v *view) hintKey() string {
+	return fmt.Sprint(v.in.Store.ID, " ", v.in.User, " ", v.main().Relation, " ", v.order, v.search != "", v.filtered)
+}
+
 // walkable reports whether the sort index gives the user's order. It does not if the column may be masked.
 func (v *view) walkable() bool {
 	return v.table.columns[v.order.column].sorted && v.main().Indexed() && v.visibleWithItem(v.order.column)
 }
 
 // narrowed reports whether a filter's index leaves few rows to walk.
-func (v *view) narrowed() bool {
-	for _, name := range v.filtered {
-		if v.narrows(name) {
-			return true
-		}
-	}
-	return false
-}
+func (v *view) narrowed() bool { return slices.ContainsFunc(v.filtered, v.narrows) }
 
 func (v *view) narrows(name string) bool {
 	return v.table.columns[name].indexed && v.visibleWithItem(name)
