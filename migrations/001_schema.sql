@@ -62,9 +62,9 @@ CREATE TABLE _outbox (
 
 -- Requests to the leader to compare every row with the mirror, after reading these tuples again.
 CREATE TABLE _repairs (
-    id     bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    reset  boolean NOT NULL,
-    tuples text[] NOT NULL
+    id         bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    everything boolean NOT NULL, -- read the whole store again
+    tuples     text[] NOT NULL
 );
 
 -- The one indexer that may write. Each change of holder raises the epoch, and every write checks it.

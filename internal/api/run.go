@@ -37,11 +37,7 @@ func Run(ctx context.Context, settings *config.QueryAPI, log *slog.Logger) error
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	client, err := openfga.New(openfga.Options{
-		URL: settings.APIURL, CAFile: settings.CAFile, Token: settings.APIToken.Reveal(),
-		ClientID: settings.ClientID, ClientSecret: settings.ClientSecret.Reveal(),
-		TokenIssuer: settings.TokenIssuer, Audience: settings.Audience, Scopes: settings.Scopes, Metrics: registry,
-	})
+	client, err := openfga.New(&settings.Common, registry)
 	if err != nil {
 		return err
 	}

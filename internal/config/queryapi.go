@@ -105,9 +105,6 @@ func (q *QueryAPI) finish(from origins) error {
 	return nil
 }
 
-// SeveralStores reports whether a request must say which store it means.
-func (q *QueryAPI) SeveralStores() bool { return q.DiscoverStores || len(q.Stores) > 1 }
-
 func isLoopback(address string) bool {
 	host, _, _ := net.SplitHostPort(address)
 	return host == "localhost" || net.ParseIP(host).IsLoopback()

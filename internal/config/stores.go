@@ -100,3 +100,6 @@ func (c *Common) complete(s *Store) (err error) {
 	s.Schema, err = parseSchema(cmp.Or(s.Schema, c.SchemaOf(s.ID)))
 	return err
 }
+
+// SeveralStores reports whether the settings name tenants, and not one store.
+func (c *Common) SeveralStores() bool { return c.DiscoverStores || len(c.Stores) > 1 }

@@ -17,22 +17,12 @@ import (
 	"github.com/openfga/go-sdk/credentials"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/fgaindex/fgaindex/internal/config"
 )
 
 // callTimeout bounds every call that is not a stream. The SDK has no limit of its own.
 const callTimeout = 10 * time.Second
-
-// Options say where OpenFGA is and how to sign in.
-type Options struct {
-	URL    string
-	CAFile string // PEM certificates to trust beside the system's
-
-	Token string
-
-	ClientID, ClientSecret, TokenIssuer, Audience, Scopes string
-
-	Metrics prometheus.Registerer // optional
-}
 
 // Client reaches one OpenFGA server. It is safe for concurrent use.
 type Client struct {
@@ -43,29 +33,29 @@ type Client struct {
 	errors    *prometheus.CounterVec
 }
 
-// New makes a client without contacting the server.
-func New(o Options) (*Client, error) {
-	address, err := url.Parse(o.URL)
+// New makes a client without contacting the server. Metrics may be nil.
+func New(settings *config.Common, registry prometheus.Registerer) (*Client, error) {
+	address, err := url.Parse(settings.APIURL)
 	if err != nil || address.Host == "" {
 		return nil, fmt.Errorf("--api-url is not a URL such as http://localhost:8080")
 	}
-	transport, err := newTransport(o.CAFile)
+	transport, err := newTransport(settings.CAFile)
 	if err != nil {
 		return nil, err
 	}
-	signIn, err := credentials.NewCredentials(o.credentials())
+	signIn, err := credentials.NewCredentials(credentialsOf(settings))
 	if err != nil {
 		return nil, fmt.Errorf("OpenFGA's credentials are incomplete: %w", err)
 	}
 	configuration, err := sdk.NewConfiguration(sdk.Configuration{
-		ApiUrl: o.URL, Credentials: signIn,
+		ApiUrl: settings.APIURL, Credentials: signIn,
 		HTTPClient:  &http.Client{Transport: transport},
 		RetryParams: &sdk.RetryParams{MaxRetry: 0, MinWaitInMs: 1},
 	})
 	if err != nil {
 		return nil, fmt.Errorf("cannot use --api-url: %w", err)
 	}
-	metrics := promauto.With(o.Metrics)
+	metrics := promauto.With(registry)
 	c := &Client{
 		api: sdk.NewAPIClient(configuration).GetAPIExecutor(), transport: transport, host: address.Host,
 		duration: metrics.NewHistogramVec(prometheus.HistogramOpts{
@@ -84,13 +74,13 @@ func New(o Options) (*Client, error) {
 // Close drops idle connections.
 func (c *Client) Close() { c.transport.CloseIdleConnections() }
 
-func (o Options) credentials() credentials.Credentials {
+func credentialsOf(o *config.Common) credentials.Credentials {
 	switch {
-	case o.Token != "":
-		return credentials.Credentials{Method: credentials.CredentialsMethodApiToken, Config: &credentials.Config{ApiToken: o.Token}}
+	case o.APIToken != "":
+		return credentials.Credentials{Method: credentials.CredentialsMethodApiToken, Config: &credentials.Config{ApiToken: o.APIToken.Reveal()}}
 	case o.ClientID != "":
 		return credentials.Credentials{Method: credentials.CredentialsMethodClientCredentials, Config: &credentials.Config{
-			ClientCredentialsClientId: o.ClientID, ClientCredentialsClientSecret: o.ClientSecret,
+			ClientCredentialsClientId: o.ClientID, ClientCredentialsClientSecret: o.ClientSecret.Reveal(),
 			ClientCredentialsApiTokenIssuer: o.TokenIssuer, ClientCredentialsApiAudience: o.Audience, ClientCredentialsScopes: o.Scopes,
 		}}
 	default:

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"iter"
+	"log/slog"
 	"net/url"
 	"strconv"
 	"time"
@@ -33,12 +35,6 @@ func (w wireTuple) tuple() tuple.Tuple {
 		t.Context = string(sorted)
 	}
 	return t
-}
-
-// Read gives one page of the store's tuples and the token of the next, which is empty after the last.
-// The pages are no snapshot.
-func (s *Store) Read(ctx context.Context, token string) ([]tuple.Tuple, string, error) {
-	return s.read(ctx, nil, token)
 }
 
 // Lookup gives what a key holds now.
@@ -122,4 +118,20 @@ func (s *Store) Check(ctx context.Context, modelID string, key tuple.Key, contex
 		Consistency string          `json:"consistency"`
 	}{key, modelID, context, higherConsistency}))
 	return answer.Allowed, err
+}
+
+// Pages yields all of the store's tuples, waiting out any outage. The pages are no snapshot.
+func (s *Store) Pages(ctx context.Context, log *slog.Logger) iter.Seq2[[]tuple.Tuple, error] {
+	return func(yield func([]tuple.Tuple, error) bool) {
+		for token := ""; ; {
+			var next string
+			page, err := Persist(ctx, log, func() (page []tuple.Tuple, err error) {
+				page, next, err = s.read(ctx, nil, token)
+				return page, err
+			})
+			if token = next; !yield(page, err) || err != nil || token == "" {
+				return
+			}
+		}
+	}
 }

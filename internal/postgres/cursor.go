@@ -6,14 +6,14 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/fgaindex/fgaindex/internal/feed"
 )
 
 // Cursor says how far the mirror and the rows have come. Times are on the database's clock, and zero when unset.
 type Cursor struct {
-	Token       string
-	Start       time.Time // zero until the store has been read
-	Newest      time.Time
-	SyncedAt    time.Time // zero until the first build
+	Feed        feed.Cursor // zero until the store has been read
+	SyncedAt    time.Time   // zero until the first build
 	Clock       time.Time
 	Conditional int
 	SkippedIDs  int
@@ -45,8 +45,8 @@ func (s Schema) Cursor(ctx context.Context, q Querier) (Cursor, Pulse, error) {
 	)
 	err := q.QueryRow(ctx, s.SQL(`SELECT token, start_time, newest, synced_at, clock, conditional_tuples, skipped_ids,
 		events_on, event_seq, event_epoch, `+pulseColumns+` FROM {schema}._cursor`)).
-		Scan(&c.Token, &start, &newest, &synced, &clock, &c.Conditional, &c.SkippedIDs, &c.EventsOn, &c.EventSeq, &c.EventEpoch, &p.database, &p.RepairWanted)
-	c.Start, c.Newest, c.SyncedAt, c.Clock, p.local = start.Time, newest.Time, synced.Time, clock.Time, time.Now()
+		Scan(&c.Feed.Token, &start, &newest, &synced, &clock, &c.Conditional, &c.SkippedIDs, &c.EventsOn, &c.EventSeq, &c.EventEpoch, &p.database, &p.RepairWanted)
+	c.Feed.Start, c.Feed.Newest, c.SyncedAt, c.Clock, p.local = start.Time, newest.Time, synced.Time, clock.Time, time.Now()
 	return c, p, s.explain(err)
 }
 
@@ -55,7 +55,7 @@ func (s Schema) SaveCursor(b *pgx.Batch, c Cursor, p *Pulse) {
 	orNull := func(t time.Time) pgtype.Timestamptz { return pgtype.Timestamptz{Time: t, Valid: !t.IsZero()} }
 	b.Queue(s.SQL(`UPDATE {schema}._cursor SET token = $1, start_time = $2, newest = $3, synced_at = $4, clock = $5,
 		conditional_tuples = $6, skipped_ids = $7, events_on = $8, event_seq = $9 RETURNING `+pulseColumns),
-		c.Token, orNull(c.Start), orNull(c.Newest), orNull(c.SyncedAt), orNull(c.Clock), c.Conditional, c.SkippedIDs, c.EventsOn, c.EventSeq).
+		c.Feed.Token, orNull(c.Feed.Start), orNull(c.Feed.Newest), orNull(c.SyncedAt), orNull(c.Clock), c.Conditional, c.SkippedIDs, c.EventsOn, c.EventSeq).
 		QueryRow(func(row pgx.Row) error {
 			err := row.Scan(&p.database, &p.RepairWanted)
 			p.local = time.Now()

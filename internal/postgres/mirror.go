@@ -7,6 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/feed"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -87,8 +88,14 @@ func (s Schema) EachTuple(ctx context.Context, q Querier, visit func(tuple.Tuple
 	return eachTuple(rows, visit)
 }
 
-// FindTuples gives the mirror's tuples for some keys.
-func (s Schema) FindTuples(ctx context.Context, q Querier, keys []tuple.Key) (map[tuple.Key]tuple.Tuple, error) {
+// Mirror lets a feed look tuples up.
+func (s Schema) Mirror(q Querier) feed.Mirror {
+	return func(ctx context.Context, keys []tuple.Key) (map[tuple.Key]tuple.Tuple, error) {
+		return s.findTuples(ctx, q, keys)
+	}
+}
+
+func (s Schema) findTuples(ctx context.Context, q Querier, keys []tuple.Key) (map[tuple.Key]tuple.Tuple, error) {
 	var wanted columns
 	for _, k := range keys {
 		wanted.add(tuple.Tuple{Key: k})

@@ -10,9 +10,9 @@ import (
 
 // Repair asks the leader to read some tuples again and then to compare every row with the mirror.
 type Repair struct {
-	IDs    []int64 // of the requests that it stands for
-	Reset  bool    // send a reset event, not one for each row
-	Tuples []tuple.Key
+	IDs        []int64 // of the requests that it stands for
+	Everything bool    // read the whole store again
+	Tuples     []tuple.Key
 }
 
 // RequestRepair leaves a request for whichever indexer leads, and gives its id.
@@ -22,21 +22,21 @@ func (s Schema) RequestRepair(ctx context.Context, q Querier, r Repair) (int64, 
 		keys[i] = k.String()
 	}
 	var id int64
-	err := q.QueryRow(ctx, s.SQL(`INSERT INTO {schema}._repairs (reset, tuples) VALUES ($1, $2) RETURNING id`), r.Reset, keys).Scan(&id)
+	err := q.QueryRow(ctx, s.SQL(`INSERT INTO {schema}._repairs (everything, tuples) VALUES ($1, $2) RETURNING id`), r.Everything, keys).Scan(&id)
 	return id, s.explain(err)
 }
 
 // Repairs merges the requests that are waiting.
 func (s Schema) Repairs(ctx context.Context, q Querier) (Repair, error) {
 	var (
-		all   Repair
-		id    int64
-		reset bool
-		keys  []string
+		all        Repair
+		id         int64
+		everything bool
+		keys       []string
 	)
-	rows, _ := q.Query(ctx, s.SQL(`SELECT id, reset, tuples FROM {schema}._repairs`))
-	_, err := pgx.ForEachRow(rows, []any{&id, &reset, &keys}, func() error {
-		all.IDs, all.Reset = append(all.IDs, id), all.Reset || reset
+	rows, _ := q.Query(ctx, s.SQL(`SELECT id, everything, tuples FROM {schema}._repairs`))
+	_, err := pgx.ForEachRow(rows, []any{&id, &everything, &keys}, func() error {
+		all.IDs, all.Everything = append(all.IDs, id), all.Everything || everything
 		for _, k := range keys {
 			all.Tuples = append(all.Tuples, tuple.ParseKey(k))
 		}

@@ -1,0 +1,81 @@
+package indexer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// eachStore runs a one-off command. A store that fails does not stop the rest.
+func (x *Indexer) eachStore(ctx context.Context, command func(*store) error) error {
+	stores, err := x.findStores(ctx, false)
+	for _, s := range stores {
+		if failed := command(s); failed != nil && x.many() {
+			err = errors.Join(err, fmt.Errorf("store %s: %w", s.ID, failed))
+		} else if failed != nil {
+			return failed
+		}
+	}
+	return err
+}
+
+// Status reads each store's status from the database.
+func (x *Indexer) Status(ctx context.Context) (all []postgres.Status, err error) {
+	err = x.eachStore(ctx, func(s *store) error {
+		status, err := s.schema.Status(ctx, s.pool)
+		if err == nil && s.ID != "" {
+			err = s.schema.RequireStore(postgres.Definition{StoreID: status.StoreID}, s.ID)
+		}
+		if err == nil {
+			all = append(all, status)
+		}
+		return err
+	})
+	return all, err
+}
+
+// Migrate creates or upgrades each store's schema. A new schema also gets its access tables and
+// functions, empty, so that the application can build views and policies on them before the first run.
+func (x *Indexer) Migrate(ctx context.Context) error {
+	return x.eachStore(ctx, func(s *store) error {
+		if err := s.migrate(ctx, true); err != nil {
+			return err
+		}
+		writer, unled, err := s.schema.Unled(ctx, s.pool)
+		if err != nil || !unled || len(s.settings.Index) == 0 {
+			return err
+		}
+		return writer.Write(ctx, func(tx pgx.Tx) error { return s.createEmpty(ctx, tx) })
+	})
+}
+
+func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {
+	d, err := s.schema.Definition(ctx, tx)
+	if err != nil || len(d.Tables) > 0 {
+		return err
+	}
+	if d.Tables, err = s.tables(nil); err != nil {
+		return err
+	}
+	empty, err := index.New(s.schema, d, time.Time{}, s.log)
+	if err != nil {
+		return err
+	}
+	for _, t := range empty.Tables {
+		if err := t.Create(ctx, tx); err != nil {
+			return err
+		}
+		if err := t.Publish(ctx, tx, nil); err != nil {
+			return err
+		}
+	}
+	var b pgx.Batch
+	s.schema.Define(&b, d)
+	return tx.SendBatch(ctx, &b).Close()
+}

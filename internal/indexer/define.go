@@ -1,0 +1,95 @@
+package indexer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/model"
+	"github.com/fgaindex/fgaindex/internal/openfga"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// observation is what OpenFGA says of a store, apart from its tuples.
+type observation struct {
+	model      openfga.Model
+	missing    error     // set when the store or its model does not exist
+	serverTime time.Time // set by a ping
+}
+
+// observe fetches the model that the index must follow and, with ping, checks that the store exists.
+func (s *store) observe(ctx context.Context, ping bool) (o observation, err error) {
+	if ping {
+		o.serverTime, err = s.source.Ping(ctx)
+	}
+	if err == nil {
+		o.model, err = s.source.Model(ctx, s.ModelID)
+	}
+	if openfga.IsStoreGone(err) || errors.Is(err, openfga.ErrNoModel) {
+		return observation{missing: err}, nil
+	}
+	return o, err
+}
+
+// await is observe, repeated through an outage.
+func (s *store) await(ctx context.Context, ping bool) (observation, error) {
+	return openfga.Persist(ctx, s.log, func() (observation, error) { return s.observe(ctx, ping) })
+}
+
+// tables gives the tables that the settings ask for. One that keeps its shape keeps its id.
+func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
+	tables, err := catalog.Tables(s.Schema, s.settings.Index, s.settings.Layout, s.settings.IDTypes)
+	lastID := 0
+	for _, t := range stored {
+		lastID = max(lastID, t.ID)
+	}
+	for i := range tables {
+		if old, ok := counterpart(stored, tables[i]); ok && old.SameShape(tables[i]) {
+			tables[i].ID = old.ID
+		} else {
+			lastID++
+			tables[i].ID = lastID
+		}
+	}
+	return tables, err
+}
+
+// define gives the definition that the settings and OpenFGA call for, without its fingerprint.
+// A relation that the model lacks stays in it, and grants nothing.
+func (s *store) define(stored postgres.Definition, seen observation) (postgres.Definition, error) {
+	d := postgres.Definition{
+		StoreID: s.ID, ModelID: seen.model.ID, Model: string(seen.model.JSON),
+		ClockParam: s.settings.ClockParam, ClockTick: s.settings.ClockTick,
+	}
+	m, err := model.Parse(d.Model)
+	if err != nil { // the old rows must not outlive their model
+		seen.missing, d.Model = err, ""
+		if m, err = model.Parse(""); err != nil {
+			return d, err
+		}
+	}
+	if d.Tables, err = s.tables(stored.Tables); err != nil {
+		return d, err
+	}
+	var dropped []string
+	for i, table := range d.Tables {
+		for _, relation := range table.Relations {
+			if m.Require(table.Target(relation)) != nil {
+				d.Tables[i].Dropped, dropped = append(d.Tables[i].Dropped, relation), append(dropped, table.Target(relation).String())
+			}
+		}
+	}
+	switch {
+	case openfga.IsStoreGone(seen.missing):
+		d.Problem = "the store has been deleted, so the index grants nothing"
+	case seen.missing != nil:
+		d.Problem = fmt.Sprintf("the index grants nothing: %v", seen.missing)
+	case dropped != nil:
+		d.Problem = fmt.Sprintf("model %s has no %s, so the index grants nothing for it; restore it in the model or take it out of --index",
+			d.ModelID, strings.Join(dropped, ", "))
+	}
+	return d, nil
+}

@@ -1,0 +1,94 @@
+package indexer
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// currentWithin is the most lag with which an index counts as ready, beyond its polling interval.
+const currentWithin = 5 * time.Second
+
+// health is a store's status as this process sees it.
+type health struct {
+	postgres.Status
+	Leading bool `json:"leading"`
+	Ready   bool `json:"ready"`
+}
+
+// health reads each store's status. Without Postgres it ages the last one, so that the lag still grows.
+func (x *Indexer) health(ctx context.Context) []health {
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
+	all := []health{}
+	for _, s := range x.knownStores() {
+		asked := time.Now()
+		status, err := s.schema.Status(ctx, x.pool)
+		s.locked(func() {
+			if err == nil && s.state.admitted {
+				s.state.status, s.state.statusAt = status, asked
+			}
+			h := health{Status: s.state.status, Leading: s.state.leading}
+			h.Schema, h.StoreID = s.Schema, s.ID
+			if h.LagSeconds != nil {
+				lag := time.Duration(*h.LagSeconds*float64(time.Second)) + time.Since(s.state.statusAt)
+				h.LagSeconds = new(lag.Seconds())
+				// It must have synced since this process started, or it might still follow older settings.
+				h.Ready = h.Problem == "" && lag < min(time.Since(x.started), currentWithin+max(x.settings.Poll, x.settings.IdlePoll))
+			}
+			if s.state.refusal != nil {
+				h.State, h.Problem, h.Ready = "refused", s.state.refusal.Error(), false
+			}
+			all = append(all, h)
+		})
+	}
+	return all
+}
+
+// Handler serves /healthz, /readyz, /status and /metrics.
+func (x *Indexer) Handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", promhttp.HandlerFor(x.metrics.registry, promhttp.HandlerOpts{}))
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		if reason := x.unready(r.Context()); reason != "" {
+			http.Error(w, reason, http.StatusServiceUnavailable)
+			return
+		}
+		_, _ = fmt.Fprintln(w, "ready")
+	})
+	mux.HandleFunc("GET /status", func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		if all := x.health(r.Context()); x.many() || len(all) != 1 {
+			_ = json.NewEncoder(w).Encode(all)
+		} else {
+			_ = json.NewEncoder(w).Encode(all[0])
+		}
+	})
+	return mux
+}
+
+// unready gives the reason, if there is one. Among many stores, a broken one is none.
+func (x *Indexer) unready(ctx context.Context) string {
+	if !x.running.Load() {
+		return "starting"
+	}
+	for _, h := range x.health(ctx) {
+		switch {
+		case h.Ready, h.Problem != "" && x.many():
+		case h.Problem != "":
+			return h.Problem
+		case h.SyncedAt == nil:
+			return fmt.Sprintf("store %s is not built yet", h.StoreID)
+		default:
+			return fmt.Sprintf("store %s is %.1f s behind", h.StoreID, *h.LagSeconds)
+		}
+	}
+	return ""
+}

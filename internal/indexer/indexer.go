@@ -1,0 +1,191 @@
+package indexer
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/events"
+	"github.com/fgaindex/fgaindex/internal/openfga"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// discoverEvery is how often OpenFGA is asked for new stores.
+const discoverEvery = 5 * time.Second
+
+// Indexer is one process's share of the work. All of its stores use the same connections.
+type Indexer struct {
+	settings  *config.Indexer
+	log       *slog.Logger
+	name      string
+	started   time.Time
+	pool      *pgxpool.Pool
+	leases    *pgxpool.Pool
+	openfga   *openfga.Client
+	publisher *events.Publisher // nil without NATS
+	metrics   *metrics
+
+	// Loads and builds keep a connection for long, so they may take only some of the pool.
+	loads, verifications *semaphore.Weighted
+
+	running atomic.Bool // the stores are known
+	mu      sync.Mutex
+	stores  map[string]*store // by schema
+}
+
+// Open connects to Postgres, and prepares the clients that the settings name.
+func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Indexer, error) {
+	if _, err := catalog.Tables(settings.Schema, settings.Index, settings.Layout, settings.IDTypes); err != nil {
+		return nil, err
+	}
+	host, _ := os.Hostname() // only a label
+	size := max(3, settings.MaxConnections-postgres.LeaseConnections)
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	x := &Indexer{
+		settings: settings, log: log, started: time.Now(), stores: map[string]*store{},
+		name:  fmt.Sprintf("%s-%d-%s", host, os.Getpid(), strings.ToLower(rand.Text()[:4])),
+		loads: semaphore.NewWeighted(int64(size / 2)), verifications: semaphore.NewWeighted(1),
+	}
+	x.metrics = newMetrics(registry, x)
+	var err error
+	if settings.APIURL != "" {
+		if x.openfga, err = openfga.New(&settings.Common, registry); err != nil {
+			return nil, err
+		}
+	}
+	if x.pool, err = postgres.Connect(ctx, settings.DatabaseURL.Reveal(), "indexer", size); err != nil {
+		return nil, err
+	}
+	if x.leases, err = postgres.LeasePool(ctx, x.pool); err != nil {
+		x.pool.Close()
+		return nil, err
+	}
+	return x, nil
+}
+
+// Close drops every connection.
+func (x *Indexer) Close() {
+	if x.publisher != nil {
+		x.publisher.Close()
+	}
+	if x.openfga != nil {
+		x.openfga.Close()
+	}
+	x.leases.Close()
+	x.pool.Close()
+}
+
+func (x *Indexer) connectNATS() (err error) {
+	if x.settings.NATS.URL != "" && x.publisher == nil {
+		x.publisher, err = events.Connect(x.settings.NATS, x.log)
+	}
+	return err
+}
+
+// many reports whether the indexer serves tenants, none of which may stop the others.
+func (x *Indexer) many() bool { return x.settings.SeveralStores() }
+
+// Run indexes until ctx ends. With one store, a fault in its settings ends the run too.
+func (x *Indexer) Run(ctx context.Context) error {
+	if err := x.connectNATS(); err != nil {
+		return err
+	}
+	stores, err := x.findStores(ctx, true)
+	if err != nil {
+		return err
+	}
+	if x.running.Store(true); !x.many() {
+		if err := stores[0].admit(ctx); err != nil {
+			return ignoreStop(ctx, err)
+		}
+		return ignoreStop(ctx, stores[0].contend(ctx))
+	}
+	var running sync.WaitGroup
+	defer running.Wait()
+	for started := map[*store]bool{}; ; {
+		for _, s := range stores {
+			if !started[s] {
+				started[s] = true
+				running.Go(func() { s.serve(ctx) })
+			}
+		}
+		if !sleep(ctx, discoverEvery) {
+			return nil
+		}
+		if stores, err = x.findStores(ctx, true); ignoreStop(ctx, err) != nil {
+			x.log.Warn("cannot look for new stores", "error", err)
+		}
+	}
+}
+
+// findStores gives the stores that are listed or discovered. Those that only the database still
+// knows are included, since a store that was deleted while no indexer ran must stop granting.
+func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, error) {
+	all := slices.Clone(x.settings.Stores)
+	if x.settings.DiscoverStores {
+		ids, err := postgres.StoresUnder(ctx, x.pool, x.settings.Schema)
+		if err == nil && askOpenFGA {
+			var live []openfga.StoreInfo
+			live, err = x.openfga.Stores(ctx)
+			for _, info := range live {
+				ids = append(ids, info.ID)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, id := range ids {
+			if !slices.ContainsFunc(x.settings.Stores, func(s config.Store) bool { return s.ID == id }) {
+				all = append(all, config.Store{ID: id, Schema: x.settings.SchemaOf(id)})
+			}
+		}
+	}
+	x.mu.Lock()
+	for _, s := range all {
+		if x.stores[s.Schema] == nil {
+			x.stores[s.Schema] = newStore(x, s)
+		}
+	}
+	x.mu.Unlock()
+	return x.knownStores(), nil
+}
+
+func (x *Indexer) knownStores() []*store {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return slices.SortedFunc(maps.Values(x.stores), func(a, b *store) int { return strings.Compare(a.Schema, b.Schema) })
+}
+
+// sleep reports false if ctx ended first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return ctx.Err() == nil
+	case <-ctx.Done():
+		return false
+	}
+}
+
+// ignoreStop drops an error that only says that the indexer was told to stop.
+func ignoreStop(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}

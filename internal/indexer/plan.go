@@ -1,0 +1,125 @@
+package indexer
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/layout"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/set"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+const planExamples = 5
+
+// Forecast says what indexing a store with the settings would write.
+type Forecast struct {
+	StoreID, ModelID, Problem string
+	Tuples                    int
+	Tables                    []TableForecast
+}
+
+// TableForecast is one table of a Forecast.
+type TableForecast struct {
+	Name          string
+	Relations     []string
+	Flat, Compact layout.Size
+	Effect        *layout.Effect // against the stored rows; nil when there are none of these id types
+}
+
+// Plan is a dry run. It writes nothing, and does not need the schema to exist.
+func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
+	if _, err := x.findStores(ctx, true); err != nil {
+		return err
+	}
+	return x.eachStore(ctx, func(s *store) error {
+		stored, err := s.identify(ctx)
+		if err != nil && (s.ID == "" || !errors.Is(err, postgres.ErrNoIndex)) {
+			return err
+		}
+		if len(s.settings.Index) == 0 {
+			s.adopt(stored)
+		}
+		if len(s.settings.Index) == 0 {
+			return s.settings.RequireIndex()
+		}
+		return postgres.Snapshot(ctx, s.pool, func(tx pgx.Tx) error {
+			forecast, err := s.forecast(ctx, tx, stored)
+			if err == nil {
+				each(forecast)
+			}
+			return err
+		})
+	})
+}
+
+func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definition) (Forecast, error) {
+	seen, err := s.observe(ctx, true)
+	if err = errors.Join(err, seen.missing); err != nil {
+		return Forecast{}, err
+	}
+	wanted, err := s.define(stored, seen)
+	if err == nil {
+		err = requireRelations(stored, wanted)
+	}
+	if err != nil {
+		return Forecast{}, err
+	}
+	// A table that only changes layout is compared in the one that it has.
+	built := stored.Fingerprint != ""
+	for i, t := range wanted.Tables {
+		if old, ok := counterpart(stored.Tables, t); ok && old.SubjectID == t.SubjectID && old.ObjectID == t.ObjectID {
+			wanted.Tables[i].ID, wanted.Tables[i].Layout = old.ID, old.Layout
+		}
+	}
+	x, err := index.New(s.schema, wanted, time.Now(), s.log)
+	if err != nil {
+		return Forecast{}, err
+	}
+	f := Forecast{StoreID: s.ID, ModelID: wanted.ModelID, Problem: wanted.Problem}
+	if err := s.eachTuple(ctx, tx, built, func(t tuple.Tuple) { f.Tuples++; x.Add(t) }); err != nil {
+		return f, err
+	}
+	x.Build()
+	for _, t := range x.Tables {
+		table := TableForecast{Name: t.Name("access"), Relations: t.Relations, Flat: t.Size(catalog.Flat), Compact: t.Size(catalog.Compact)}
+		if built && slices.ContainsFunc(stored.Tables, t.SameShape) {
+			if table.Effect, err = effectOn(ctx, tx, t); err != nil {
+				return f, err
+			}
+		}
+		f.Tables = append(f.Tables, table)
+	}
+	return f, nil
+}
+
+// eachTuple visits each tuple once: the mirror's if the index is built, else OpenFGA's.
+func (s *store) eachTuple(ctx context.Context, tx pgx.Tx, built bool, visit func(tuple.Tuple)) error {
+	if built {
+		return s.schema.EachTuple(ctx, tx, visit)
+	}
+	for page, err := range s.readStore(ctx) {
+		if err != nil {
+			return err
+		}
+		for _, t := range page { // one that is rewritten meanwhile may come twice, and be counted twice
+			visit(t)
+		}
+	}
+	return nil
+}
+
+func effectOn(ctx context.Context, tx pgx.Tx, t *layout.Table) (*layout.Effect, error) {
+	if err := t.Restore(ctx, tx); err != nil {
+		return nil, err
+	}
+	edits, _, err := t.Diff(ctx, tx, nil)
+	effect := t.Plan(edits, new(set.Algebra)).Effect(planExamples)
+	return &effect, err
+}

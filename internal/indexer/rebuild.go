@@ -1,0 +1,169 @@
+package indexer
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/feed"
+	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/layout"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// rebuild makes every row equal to what the mirror gives, in one transaction, so that readers go
+// straight from the old rows to the new. It first catches up with the log: a new model applied
+// to old tuples could grant what nobody ever had.
+func (n *session) rebuild(ctx context.Context, seen observation, repair postgres.Repair) error {
+	began := time.Now()
+	var batch feed.Batch
+	if n.feed != nil {
+		var err error
+		if batch, err = n.feed.Poll(ctx); err != nil {
+			return err
+		}
+		if seen, err = n.await(ctx, true); err != nil {
+			return err
+		}
+	}
+	wanted, err := n.prepare(seen, n.pulse.At(time.Now()))
+	if err != nil {
+		return err
+	}
+	job := rebuilding{session: n, first: n.cursor.Clock.IsZero()}
+	switch {
+	case job.first:
+		job.reset = "first build"
+	case repair.Everything:
+		job.reset = "rebuild"
+	case wanted.Fingerprint != n.definition.Fingerprint:
+		job.reset = "the model or the settings changed, or the store was read again"
+	}
+	err = n.writer.Write(ctx, func(tx pgx.Tx) error {
+		var b pgx.Batch
+		n.schema.ApplyTuples(&b, batch.Changes)
+		if err := tx.SendBatch(ctx, &b).Close(); err != nil {
+			return err
+		}
+		retired, err := job.writeTables(ctx, tx)
+		if err != nil {
+			return err
+		}
+		b = pgx.Batch{}
+		wanted.Tables = append(wanted.Tables, retired...)
+		n.schema.Define(&b, wanted)
+		n.schema.ClearPending(&b)
+		n.schema.FinishRepair(&b, repair)
+		n.announce(&b, job.written, job.reset)
+		n.accept(batch)
+		n.noteIndex()
+		n.schema.SaveCursor(&b, n.cursor, &n.pulse)
+		return tx.SendBatch(ctx, &b).Close()
+	})
+	if err != nil {
+		return err
+	}
+	n.definition = wanted
+	rows := job.filled + int64(job.written.Rows())
+	n.metrics.rowsWritten.WithLabelValues(n.ID).Add(float64(rows))
+	n.log.Info("built", "model", wanted.ModelID, "rows_written", rows, "took", time.Since(began).Round(time.Millisecond))
+	if wanted.Problem != "" {
+		n.log.Error(wanted.Problem)
+	}
+	return nil
+}
+
+// rebuilding is the work of one rebuild's transaction.
+type rebuilding struct {
+	*session
+	first   bool   // no table has had rows yet
+	reset   string // why events cannot describe it
+	filled  int64
+	written index.Written
+}
+
+// writeTables gives the tables that are no longer indexed but had to stay.
+func (r *rebuilding) writeTables(ctx context.Context, tx pgx.Tx) (retired []catalog.Table, err error) {
+	r.doing("evaluating the model")
+	if err := r.index.Load(ctx, tx); err != nil {
+		return nil, err
+	}
+	if err := r.requireBudget(); err != nil {
+		return nil, err
+	}
+	var wanted []catalog.Table
+	for _, t := range r.index.Tables {
+		if err := r.writeTable(ctx, tx, t); err != nil {
+			return nil, err
+		}
+		wanted = append(wanted, t.Table)
+	}
+	// From here on readers may have to wait for a lock, so nothing slow is left.
+	for _, old := range r.definition.Tables {
+		if _, stays := counterpart(wanted, old); !stays {
+			kept, err := layout.Retire(ctx, tx, old)
+			if err != nil {
+				return nil, err
+			}
+			if old.Relations, old.Dropped = []string{}, nil; kept {
+				retired = append(retired, old)
+			}
+		}
+	}
+	for _, t := range r.index.Tables {
+		if err := t.Publish(ctx, tx, r.definition.Tables); err != nil {
+			return nil, err
+		}
+	}
+	return retired, nil
+}
+
+// exists reports whether the table is in the database in this shape.
+func (r *rebuilding) exists(t *layout.Table) bool {
+	old, ok := counterpart(r.definition.Tables, t.Table)
+	return ok && old.ID == t.ID
+}
+
+func (r *rebuilding) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
+	if r.exists(t) && !r.first {
+		r.doing("comparing %s with the model", t.Name("access"))
+		written, swept, err := index.Repair(ctx, tx, t)
+		if r.written = append(r.written, written...); swept && r.reset == "" {
+			r.reset = "stray rows were removed"
+		}
+		return err
+	}
+	r.doing("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
+	if !r.exists(t) {
+		if err := t.Create(ctx, tx); err != nil {
+			return err
+		}
+	}
+	rows, err := t.Fill(ctx, tx)
+	r.filled += rows
+	return err
+}
+
+func (r *rebuilding) requireBudget() error {
+	var rows, compact int64
+	var fresh []*layout.Table
+	for _, t := range r.index.Tables {
+		if r.first || !r.exists(t) {
+			rows, fresh = rows+t.Size(t.Layout).Rows, append(fresh, t)
+		}
+	}
+	if r.settings.MaxRows == 0 || rows <= r.settings.MaxRows {
+		return nil
+	}
+	advice := "raise --max-rows"
+	if r.settings.Layout == catalog.Flat {
+		for _, t := range fresh {
+			compact += t.Size(catalog.Compact).Rows
+		}
+		advice = fmt.Sprintf("use --layout compact, which needs %d, or raise --max-rows", compact)
+	}
+	return refusal{fmt.Errorf("the index would have %d rows, more than --max-rows %d, so none was written; %s", rows, r.settings.MaxRows, advice)}
+}

@@ -1,0 +1,180 @@
+package indexer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/layout"
+	"github.com/fgaindex/fgaindex/internal/model"
+	"github.com/fgaindex/fgaindex/internal/openfga"
+	"github.com/fgaindex/fgaindex/internal/postgres"
+)
+
+// store is one store and its schema, as this process sees them.
+type store struct {
+	*Indexer
+	config.Store
+	settings *config.Indexer // the indexer's, unless a command has adopted the schema's
+	schema   postgres.Schema
+	source   *openfga.Store
+	log      *slog.Logger
+
+	state struct {
+		sync.Mutex
+		admitted bool
+		leading  bool
+		activity string // the long job in hand
+		refusal  error  // why the store is not being indexed
+		status   postgres.Status
+		statusAt time.Time
+	}
+}
+
+func newStore(x *Indexer, settings config.Store) *store {
+	return &store{
+		Indexer: x, Store: settings, settings: x.settings, schema: postgres.Schema(settings.Schema),
+		source: x.openfga.Store(settings.ID), log: x.log.With("store", settings.ID),
+	}
+}
+
+// locked runs fn with the state to itself.
+func (s *store) locked(fn func()) {
+	s.state.Lock()
+	defer s.state.Unlock()
+	fn()
+}
+
+// refusal is a fault that only a change of settings, model or store can mend.
+type refusal struct{ error }
+
+// serve runs one store among many: where a single store would end the process, it says why and tries again.
+func (s *store) serve(ctx context.Context) {
+	for pause := time.Second; ; pause = min(2*pause, 30*time.Second) {
+		err := s.admit(ctx)
+		if err == nil {
+			err = s.contend(ctx)
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		s.locked(func() {
+			if s.state.refusal == nil || s.state.refusal.Error() != err.Error() {
+				s.log.Error("cannot index this store; the others go on", "error", err)
+			}
+			s.state.refusal = err
+		})
+		if !sleep(ctx, pause) {
+			return
+		}
+	}
+}
+
+// admit checks the settings against OpenFGA and the schema, and only then migrates the schema.
+func (s *store) admit(ctx context.Context) error {
+	stored, err := s.schema.Definition(ctx, s.pool)
+	if err != nil && !errors.Is(err, postgres.ErrNoIndex) {
+		return err
+	}
+	if err := s.schema.RequireStore(stored, s.ID); err != nil {
+		return err
+	}
+	seen, err := s.observe(ctx, true)
+	if err != nil {
+		return err
+	}
+	wanted, err := s.define(stored, seen)
+	if err != nil {
+		return err
+	}
+	if err := s.requireChangeable(ctx, stored, wanted, seen); err != nil {
+		return err
+	}
+	if err := s.migrate(ctx, s.settings.Migrate); err != nil {
+		return err
+	}
+	s.locked(func() { s.state.admitted, s.state.refusal = true, nil })
+	s.metrics.admit(s.ID)
+	return nil
+}
+
+// requireChangeable refuses what is new and wrong. What was indexed before and has since
+// vanished from OpenFGA is no reason to refuse: its rows must be taken away.
+func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.Definition, seen observation) error {
+	newPin := s.ModelID != "" && s.ModelID != stored.ModelID && stored.Problem == ""
+	if seen.missing != nil && (!everBuilt(stored) || newPin) {
+		return seen.missing
+	}
+	if seen.missing == nil {
+		if err := requireRelations(stored, wanted); err != nil {
+			return err
+		}
+	}
+	for _, table := range wanted.Tables {
+		if old, existed := counterpart(stored.Tables, table); existed && !old.SameShape(table) {
+			if err := layout.RequireReplaceable(ctx, s.pool, old, table); err != nil {
+				return err
+			}
+		}
+	}
+	if m, err := model.Parse(wanted.Model); err == nil && wanted.ClockParam != "" && !m.UsesClock(wanted.ClockParam) {
+		s.log.Warn("no condition of the model has a timestamp parameter of this name", "clock_param", wanted.ClockParam)
+	}
+	return nil
+}
+
+func everBuilt(d postgres.Definition) bool { return d.ModelID != "" || d.Problem != "" }
+
+// requireRelations fails for a relation that the model lacks, unless it has been indexed before.
+func requireRelations(stored, wanted postgres.Definition) error {
+	for _, table := range wanted.Tables {
+		old, _ := counterpart(stored.Tables, table)
+		for _, relation := range table.Dropped {
+			if everBuilt(stored) && slices.Contains(old.Relations, relation) {
+				continue
+			}
+			m, err := model.Parse(wanted.Model)
+			if err != nil || wanted.Model == "" {
+				return errors.New(wanted.Problem)
+			}
+			return m.Require(table.Target(relation))
+		}
+	}
+	return nil
+}
+
+func (s *store) migrate(ctx context.Context, allowed bool) error {
+	var err error
+	if allowed {
+		err = s.schema.Migrate(ctx, s.pool)
+	} else {
+		err = s.schema.RequireMigrated(ctx, s.pool)
+	}
+	if err != nil || s.ID == "" {
+		return err
+	}
+	return s.schema.Claim(ctx, s.pool, s.ID)
+}
+
+// counterpart finds the table that indexes the same two types.
+func counterpart(tables []catalog.Table, t catalog.Table) (catalog.Table, bool) {
+	if i := slices.IndexFunc(tables, t.SamePair); i >= 0 {
+		return tables[i], true
+	}
+	return catalog.Table{}, false
+}
+
+// doing says what long job is in hand, in the status and in the log. The empty string ends it.
+func (s *store) doing(format string, args ...any) {
+	activity := fmt.Sprintf(format, args...)
+	s.locked(func() { s.state.activity = activity })
+	if activity != "" {
+		s.log.Info(activity)
+	}
+}

@@ -1,0 +1,109 @@
+package reconcile
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/engine"
+	"github.com/fgaindex/fgaindex/internal/feed"
+	"github.com/fgaindex/fgaindex/internal/layout"
+	"github.com/fgaindex/fgaindex/internal/model"
+	"github.com/fgaindex/fgaindex/internal/openfga"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+const (
+	samples = 25 // grants, and as many denials, of each relation
+	rounds  = 3  // for which a disagreement must last
+)
+
+// question is one subject, relation and object, with the engine's answer when it was drawn.
+type question struct {
+	tuple.Key
+	values          *engine.Relation
+	object, subject uint32
+	allowed         bool
+}
+
+// stands reports whether the engine still gives that answer.
+func (q question) stands() bool {
+	v := q.values.Value(q.object)
+	return v.Certain.Has(q.subject) == q.allowed && v.Possible.Has(q.subject) == q.allowed
+}
+
+// compareAnswers asks Check about a sample. A write between the two answers changes the engine's
+// when the log is next read, which excuses the question.
+func (r *run) compareAnswers(ctx context.Context) error {
+	var open []question
+	for _, t := range r.index.Tables {
+		for i, relation := range t.Relations {
+			if t.Serves(relation) {
+				open = append(open, draw(t, i)...)
+			}
+		}
+	}
+	r.Sampled = len(open)
+	for range rounds {
+		var disputed []question
+		for _, q := range open {
+			agrees, err := r.agrees(ctx, q)
+			if err != nil {
+				return err
+			}
+			if !agrees {
+				disputed = append(disputed, q)
+			}
+		}
+		if len(disputed) == 0 {
+			return nil
+		}
+		select {
+		case <-time.After(feed.SyncEvery): // so that the next poll re-reads
+		case <-ctx.Done():
+		}
+		if _, err := r.catchUp(ctx); err != nil {
+			return err
+		}
+		open = slices.DeleteFunc(disputed, func(q question) bool { return !q.stands() })
+	}
+	for _, q := range open {
+		r.Checks++
+		r.example("the index says %t and Check the opposite: %s", q.allowed, q.Key)
+	}
+	return nil
+}
+
+func draw(t *layout.Table, relation int) (drawn []question) {
+	values := t.Values[relation]
+	for i := 0; i < 2*samples && values.Objects().Len() > 0; i++ {
+		q := question{values: values, object: rand.Uint32N(uint32(values.Objects().Len())), subject: rand.Uint32N(uint32(t.Subjects()))}
+		certain := values.Value(q.object).Certain
+		if listed := slices.Collect(certain.All()); i%2 == 0 && len(listed) > 0 {
+			q.subject = listed[rand.IntN(len(listed))]
+		}
+		q.Key = tuple.Key{Object: t.Object(q.object), Relation: t.Relations[relation], User: t.Subject(q.subject)}
+		if q.allowed = certain.Has(q.subject); q.stands() { // not conditional
+			drawn = append(drawn, q)
+		}
+	}
+	return drawn
+}
+
+func (r *run) agrees(ctx context.Context, q question) (bool, error) {
+	if err := r.limiter.Wait(ctx); err != nil {
+		return false, err
+	}
+	clock := model.Clock{Param: r.definition.ClockParam}
+	return openfga.Persist(ctx, r.Log, func() (bool, error) {
+		allowed, err := r.Store.Check(ctx, r.definition.ModelID, q.Key, clock.Context(r.index.Now()))
+		var refusal *openfga.Error
+		if errors.As(err, &refusal) && refusal.Status == http.StatusBadRequest {
+			return true, nil // too deep for Check, or it met a condition that does not affect the answer
+		}
+		return allowed == q.allowed, err
+	})
+}
