@@ -155,14 +155,10 @@ func (b *Binding[T]) apply(s setting, env Environment, f *file) (origin, error) 
 	return fromDefault, s.assign(nil)
 }
 
-// readSecret refuses an empty file, which would otherwise turn authentication off.
 func readSecret(path given) (given, error) {
 	content, err := readText(clean(path.texts[len(path.texts)-1]))
 	if err != nil {
 		return given{}, fmt.Errorf("%s: cannot read the file that it names: %w", path.where, err)
-	}
-	if len(splitList(content)) == 0 {
-		return given{}, fmt.Errorf("%s: the file that it names is empty: put the secret in it", path.where)
 	}
 	return given{path.where, []string{content}}, nil
 }

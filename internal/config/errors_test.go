@@ -79,7 +79,10 @@ func TestBadInputNamesItsCauseAndNoSecret(t *testing.T) {
 		{input{file: "indexer:\n\tpoll: 1s"}, "line 2 is indented with a tab"},
 		{input{file: "FGA_API_TOKEN=s3cret"}, "key: value"},
 		{input{file: "{api-token:s3cret}"}, "a space after the colon"},
-		{input{file: "schema: caf\xe9"}, "save it as UTF-8"},
+		{input{file: "\nschema: caf\xe9"}, "line 2 is not text in UTF-8"},
+		{input{file: "\ufeff\r\n"}, "it is empty"},
+		{input{file: "```yaml\nschema: a\n```"}, "line 1 is a Markdown fence"},
+		{input{file: "poll: 1s\nschema:\u00a0a\n"}, "line 2 has a no-break space"},
 		{input{file: "stores: [{id: " + storeA + "}, {id: " + storeA + "}]"}, "entries 1 and 2 of stores have the same id"},
 		{input{file: "stores: [{id: " + storeA + ", schema: s}, {id: " + storeB + ", schema: s}]"}, "the same schema"},
 		{input{file: "stores: [{name: acme}]"}, "has no id"},
@@ -93,6 +96,11 @@ func TestBadInputNamesItsCauseAndNoSecret(t *testing.T) {
 			assert.NotContains(t, err.Error(), "\n")
 		}
 	}
+}
+
+func TestAFieldWithoutARelationIsAnError(t *testing.T) {
+	_, err := LoadQueryAPI(input{file: "listings:\n  documents:\n    fields:\n      notes:\n"}.sources(t))
+	assert.ErrorContains(t, err, "line 4: notes has no value")
 }
 
 func TestExecute(t *testing.T) {

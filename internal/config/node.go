@@ -149,6 +149,9 @@ func conformKeys(name string, n *yaml.Node, t reflect.Type) (*yaml.Node, error) 
 // typeOf gives the type of an entry's value in a map or struct.
 func typeOf(e entry, t reflect.Type) (reflect.Type, error) {
 	if t.Kind() == reflect.Map {
+		if isNull(e.value) {
+			return nil, fmt.Errorf("line %d: %s has no value: give it one, or remove the line", e.line, e.key)
+		}
 		return t.Elem(), nil
 	}
 	var keys []string

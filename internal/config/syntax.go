@@ -27,6 +27,8 @@ func parseYAML(content string) (*yaml.Node, error) {
 		case err != nil:
 			return nil, explainSyntax(content, err)
 		case isNull(document.Content[0]):
+		case document.Content[0].Kind == yaml.ScalarNode:
+			return nil, explainSyntax(content, errors.New("no line has the form key: value"))
 		case found:
 			return nil, fmt.Errorf("line %d: a second YAML document starts here: remove the ---", document.Line)
 		default:
@@ -40,6 +42,10 @@ func explainSyntax(content string, err error) error {
 		switch {
 		case indentedByTab.MatchString(line):
 			return fmt.Errorf("line %d is indented with a tab, which YAML forbids: use spaces", i+1)
+		case strings.HasPrefix(line, "```"):
+			return fmt.Errorf("line %d is a Markdown fence, not YAML: remove it", i+1)
+		case strings.Contains(line, ":\u00a0") || strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0"):
+			return fmt.Errorf("line %d has a no-break space, as pasted from a web page: type an ordinary one", i+1)
 		case needsQuotes.MatchString(line):
 			return reservedCharacter(i + 1)
 		}

@@ -18,6 +18,7 @@ import (
 const maxFileBytes = 8 << 20
 
 // readText reads a file in UTF-8 or UTF-16, with or without a byte order mark, and any line ends.
+// It refuses an empty one, which could otherwise turn authentication off.
 func readText(path string) (string, error) {
 	data, err := readBounded(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -34,8 +35,14 @@ func readText(path string) (string, error) {
 		unmarked = encoding.UTF16(encoding.LittleEndian, encoding.IgnoreBOM).NewDecoder()
 	}
 	data, _, err = transform.Bytes(encoding.BOMOverride(unmarked), data)
-	if err != nil || !utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("it is not text in UTF-8 or UTF-16: save it as UTF-8")
+	if err != nil {
+		return "", err
+	}
+	if bad := bytes.IndexAny(data, "\x00"+string(utf8.RuneError)); bad >= 0 {
+		return "", fmt.Errorf("line %d is not text in UTF-8 or UTF-16: save it as UTF-8", 1+bytes.Count(data[:bad], []byte("\n")))
+	}
+	if len(bytes.TrimSpace(data)) == 0 {
+		return "", errors.New("it is empty: check what writes it")
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
 }

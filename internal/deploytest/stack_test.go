@@ -161,6 +161,13 @@ func TestComposeStack(t *testing.T) {
 		}
 	})
 
+	t.Run("queryapi can read a schema that the indexer creates for a discovered store", func(t *testing.T) {
+		psql(t, s.postgres, s.as("administrator"), "-c", "GRANT CREATE ON DATABASE app TO fgaindex_indexer")
+		migrate := testenv.Spawn(t, testenv.Binary(t, "indexer"), []string{"migrate", "--schema=later"}, []string{"DATABASE_URL=" + s.as("fgaindex_indexer")})
+		require.Zero(t, migrate.Wait())
+		psql(t, s.postgres, s.as("fgaindex_queryapi"), "-c", "SELECT FROM later._definition")
+	})
+
 	t.Run("every metric of the alerts and the dashboard exists", func(t *testing.T) {
 		used := queries(t)
 		require.NotEmpty(t, used)
