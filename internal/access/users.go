@@ -8,32 +8,10 @@ import (
 	"strings"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/model"
 	"github.com/fgaindex/fgaindex/internal/openfga"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
-
-// ListObjects answers as OpenFGA's route does, without its cap. It gives ids without their type.
-func (s *Store) ListObjects(ctx context.Context, q Question, relation string) (ids []string, _ Outcome, _ error) {
-	q.standIn, q.Relations = true, []string{relation}
-	outcome, err := s.Ask(ctx, q, func(in *Inquiry) error {
-		g, err := in.Grant(ctx, relation)
-		if err == nil {
-			g, err = in.Settle(ctx, g)
-		}
-		if err != nil || !g.trusted {
-			ids = g.known
-			return err
-		}
-		var args Args
-		if err := in.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.known) == 0 {
-			return err
-		}
-		slices.Sort(ids) // a candidate may have become certain since it was settled
-		ids = slices.Compact(ids)
-		return nil
-	})
-	return ids, outcome, err
-}
 
 // Audience is who has a relation on an object. Its subjects are sorted, and spelled as in tuples.
 type Audience struct {
@@ -96,6 +74,11 @@ func (in *Inquiry) indexedAudience(ctx context.Context, id, relation string) (Au
 	if !in.table.ObjectID.Holds(id) {
 		return Audience{}, detour(SkippedIDs)
 	}
+	if in.standIn {
+		if err := in.requireContext(ctx, id); err != nil {
+			return Audience{}, err
+		}
+	}
 	found, err := in.subjects(ctx, id, relation)
 	certain := slices.Concat(found.shown, found.open)
 	switch {
@@ -109,6 +92,30 @@ func (in *Inquiry) indexedAudience(ctx context.Context, id, relation string) (Au
 	allowed, err := in.confirmedUsers(ctx, id, relation, in.typed(found.maybe))
 	except := slices.DeleteFunc(in.typed(found.except), func(user string) bool { return slices.Contains(allowed, user) })
 	return Audience{Users: append(in.typed(certain), allowed...), Except: except}, err
+}
+
+// requireContext leaves ListUsers to OpenFGA if the object leads to a condition that the request does not
+// decide. OpenFGA fails on such a tuple even when its subject has access in another way, and so has no candidate.
+func (in *Inquiry) requireContext(ctx context.Context, id string) error {
+	var (
+		args       Args
+		conditions [][]string
+	)
+	query := in.Store.Schema.SQL(`WITH RECURSIVE reached (object, condition, context) AS (
+			SELECT ` + args.Add(in.ObjectType+":"+id, "text") + ` COLLATE "C", '', '' FROM {schema}._cursor WHERE conditional_tuples > 0
+			UNION SELECT split_part(t.subject, '#', 1), t.condition, t.context
+			FROM reached r, LATERAL (SELECT * FROM {schema}._tuples t WHERE t.object = r.object OFFSET 0) t)
+		SELECT ARRAY(SELECT DISTINCT ARRAY[condition, context] FROM reached WHERE condition <> '')`)
+	if err := in.Read(ctx, query, &args, &conditions); err != nil || len(conditions) == 0 {
+		return err
+	}
+	request, err := model.ParseContext(string(in.Clocked().Context))
+	for _, c := range conditions {
+		if truth, _ := in.Index.Model.Evaluate(tuple.Tuple{Condition: c[0], Context: c[1]}, request); err != nil || truth == model.Unknown {
+			return detour(Condition)
+		}
+	}
+	return nil
 }
 
 func (in *Inquiry) listedAudience(ctx context.Context, id, relation string, filters []openfga.UserFilter) (Audience, error) {
