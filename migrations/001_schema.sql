@@ -111,7 +111,8 @@ SELECT d.store_id,
        (SELECT count(*) FROM _outbox) AS outbox_depth,
        CASE WHEN l.expires_at > clock_timestamp() THEN l.holder END AS leader,
        CASE WHEN l.expires_at > clock_timestamp() THEN l.activity END AS activity
-FROM _definition d, _cursor c, _lease l;
+-- Each has one row. Unless told so, the planner multiplies three guesses and spends a second on JIT compilation.
+FROM (SELECT * FROM _definition LIMIT 1) d, (SELECT * FROM _cursor LIMIT 1) c, (SELECT * FROM _lease LIMIT 1) l;
 
 CREATE FUNCTION synced_at(subject text) RETURNS timestamptz
 LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SECURITY DEFINER SET search_path FROM CURRENT AS $$
