@@ -34,7 +34,7 @@ func TestARevocationOutlivesADeadIndexer(t *testing.T) {
 	early := c.get(anne)
 	assert.Equal(t, "building", early.Reason)
 
-	indexer := r.index(driveIndex)
+	indexer := testenv.Spawn(t, testenv.Binary(t, "indexer"), append([]string{"run"}, r.indexerFlags(driveIndex)...), nil)
 	c.awaitSource(anne, "index")
 	lenient := r.serve(documents, "--api-url="+proxy.URL)
 	calls := proxy.Requests("")
@@ -82,7 +82,7 @@ func TestARevocationOutlivesADeadIndexer(t *testing.T) {
 func TestStalenessIsDecidedForEachUser(t *testing.T) {
 	t.Parallel()
 	r := smallDrive(t)
-	r.index(driveIndex).Kill()
+	r.indexOnce(driveIndex)
 	r.exec(`INSERT INTO fga._stale VALUES ('user:anne', now() - interval '2 hours')`)
 	c := r.serve(documents)
 	assert.Equal(t, "stale", c.get("/v1/documents?user=user:anne").Reason)
@@ -97,7 +97,7 @@ func TestStalenessIsDecidedForEachUser(t *testing.T) {
 func TestOpenFGAsRoutesOutlivePostgres(t *testing.T) {
 	t.Parallel()
 	r := smallDrive(t)
-	r.index(driveIndex).Kill()
+	r.indexOnce(driveIndex)
 	c := r.serve(documents)
 	assert.Equal(t, "index", c.post(listObjects, objectsOf("user:anne")).Header.Get("Fgaindex-Source"))
 	r.exec(`DROP FUNCTION fga.synced_at`)
@@ -110,7 +110,7 @@ func TestOpenFGAsRoutesOutlivePostgres(t *testing.T) {
 func TestACutStreamIsReportedAndFilled(t *testing.T) {
 	t.Parallel()
 	r := bigDrive(t, testenv.NewOpenFGA(t, testenv.OpenFGAOptions{Flags: []string{"--listObjects-deadline=2ms"}}))
-	r.index(driveIndex).Kill()
+	r.indexOnce(driveIndex)
 	const admin = "/v1/documents?user=user:o0-u0&limit=20"
 	want := r.serve(documents).get("/v1/documents?user=user:o0-u0&limit=41").ids()
 	r.write("document:" + want[0] + "#blocked@user:o0-u0")

@@ -185,10 +185,10 @@ func TestIDTypesMayDiffer(t *testing.T) {
 func TestAChangeOfLayoutGoesUnnoticed(t *testing.T) {
 	t.Parallel()
 	r := smallDrive(t)
-	indexer := r.index(driveIndex)
+	stop := r.index(driveIndex)
 	c := r.serve(documents)
 	want := c.get("/v1/documents?user=user:anne").Items
-	indexer.Terminate()
+	stop()
 	r.index(driveIndex, "--layout=compact")
 	require.Equal(t, []string{"compact"}, r.column("SELECT layout FROM fga.status"))
 	page := c.get("/v1/documents?user=user:anne")

@@ -14,6 +14,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -22,6 +23,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/api"
 	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/indexer"
 	"github.com/fgaindex/fgaindex/internal/postgres"
 	"github.com/fgaindex/fgaindex/internal/testenv"
 	"github.com/fgaindex/fgaindex/internal/workload"
@@ -104,14 +106,43 @@ func (r rig) revoke(keys ...string) {
 	require.NoError(r, r.store.Delete(r.Context(), testenv.Keys(keys...)...))
 }
 
-// index starts the real indexer, and waits until it has caught up.
-func (r rig) index(args ...string) *testenv.Process {
+// index runs the indexer, and waits until it has caught up. It runs on until the test ends, or until stop.
+func (r rig) index(args ...string) (stop func()) {
 	r.Helper()
-	args = append([]string{"run", "--api-url=" + r.store.Server.URL, "--store-id=" + r.store.ID, "--database-url=" + r.database,
-		"--schema=" + string(r.schema), "--listen=" + testenv.FreeAddr(), "--poll=20ms", "--window=200ms", "--reconcile=off"}, args...)
-	indexer := testenv.Spawn(r, testenv.Binary(r, "indexer"), args, nil)
-	require.NoError(r, indexer.Await(r.Context(), r.synced(time.Now())))
-	return indexer
+	settings, err := config.LoadIndexer(r.indexerFlags(args...), noEnvironment)
+	require.NoError(r, err)
+	x, err := indexer.Open(r.Context(), settings, r.logger())
+	require.NoError(r, err)
+	ctx, cancel := context.WithCancel(r.Context())
+	running, stopped := context.WithCancelCause(context.Background())
+	go func() { stopped(x.Run(ctx)) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		<-running.Done()
+		x.Close()
+	})
+	r.Cleanup(stop)
+	caughtUp := r.synced(time.Now())
+	testenv.Eventually(r, func() error {
+		require.NoError(r, context.Cause(running))
+		return caughtUp()
+	})
+	return stop
+}
+
+// indexOnce leaves an index that no indexer follows.
+func (r rig) indexOnce(args ...string) { r.index(args...)() }
+
+// indexerFlags turn the re-read off, because these tests write one request at a time.
+func (r rig) indexerFlags(more ...string) []string {
+	return append([]string{"--api-url=" + r.store.Server.URL, "--store-id=" + r.store.ID, "--database-url=" + r.database,
+		"--schema=" + string(r.schema), "--listen=" + testenv.FreeAddr(), "--window=0s", "--reconcile=off", "--max-connections=3"}, more...)
+}
+
+func noEnvironment(string) (string, bool) { return "", false }
+
+func (r rig) logger() *slog.Logger {
+	return slog.New(slog.NewTextHandler(r.Output(), &slog.HandlerOptions{Level: slog.LevelError}))
 }
 
 func (r rig) synced(since time.Time) func() error {
@@ -125,19 +156,10 @@ func (r rig) synced(since time.Time) func() error {
 	}
 }
 
-func (r rig) sync() {
-	r.Helper()
-	testenv.Eventually(r, r.synced(time.Now()))
-}
-
 // settings gives queryapi a connection that cannot write, and takes the index for fresh unless args say otherwise.
 func (r rig) settings(file string, args ...string) (*config.QueryAPI, error) {
-	database, err := url.Parse(r.database)
-	require.NoError(r, err)
-	query := database.Query()
-	query.Set("default_transaction_read_only", "on")
-	database.RawQuery = query.Encode()
-	all := []string{"--api-url=" + r.store.Server.URL, "--database-url=" + database.String(), "--listen=" + testenv.FreeAddr(),
+	database := withParameter(r.T, r.database, "default_transaction_read_only", "on")
+	all := []string{"--api-url=" + r.store.Server.URL, "--database-url=" + database, "--listen=" + testenv.FreeAddr(),
 		"--max-staleness=1h", "--request-timeout=1m"}
 	if !strings.Contains(file, "stores:") {
 		all = append(all, "--store-id="+r.store.ID, "--schema="+string(r.schema))
@@ -147,7 +169,16 @@ func (r rig) settings(file string, args ...string) (*config.QueryAPI, error) {
 		require.NoError(r, os.WriteFile(path, []byte(file), 0o600))
 		all = append(all, "--config="+path)
 	}
-	return config.LoadQueryAPI(append(all, args...), func(string) (string, bool) { return "", false })
+	return config.LoadQueryAPI(append(all, args...), noEnvironment)
+}
+
+func withParameter(t *testing.T, database, name, value string) string {
+	parsed, err := url.Parse(database)
+	require.NoError(t, err)
+	query := parsed.Query()
+	query.Set(name, value)
+	parsed.RawQuery = query.Encode()
+	return parsed.String()
 }
 
 // serve runs queryapi until the test ends.
@@ -158,7 +189,7 @@ func (r rig) serve(file string, args ...string) client {
 	c := client{T: r.T, url: "http://" + settings.Listen, store: r.store.ID, http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 16}}}
 	running, stopped := context.WithCancelCause(context.Background())
 	go func() {
-		stopped(api.Run(r.Context(), settings, slog.New(slog.NewTextHandler(r.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))))
+		stopped(api.Run(r.Context(), settings, r.logger()))
 	}()
 	r.Cleanup(func() {
 		c.http.CloseIdleConnections()
