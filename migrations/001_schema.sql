@@ -6,6 +6,7 @@ CREATE TABLE _definition (
     version     bigint NOT NULL DEFAULT 0,   -- grows with every change, so that readers can cache the rest
     store_id    text,
     model_id    text,
+    pinned      boolean NOT NULL DEFAULT false, -- the indexer does not follow the latest model
     model       text,                        -- the model as OpenFGA sent it
     tables      jsonb NOT NULL DEFAULT '[]', -- the catalog of access tables
     clock_param text NOT NULL DEFAULT '',

@@ -34,7 +34,7 @@ func newRoot() *cobra.Command {
 	}
 	binding := config.BindIndexer(root.PersistentFlags())
 	add := func(name, short, example string, require func(*config.Indexer) error, run action) *cobra.Command {
-		command := &cobra.Command{Use: name, Short: short, Example: example, Args: cobra.NoArgs}
+		command := &cobra.Command{Use: name, Short: short, Example: example}
 		command.RunE = func(command *cobra.Command, _ []string) error {
 			settings, err := binding.Load(os.LookupEnv)
 			if err == nil && require != nil {

@@ -15,5 +15,5 @@
 //   - A batch ends only at the end of the log, so a page that splits a Write does not split it here.
 //
 // Outages are retried inside Poll. After an error from Poll the feed is spent; start a new one
-// from the last cursor that was stored.
+// from the last cursor that was stored or, after openfga.ErrBadPosition, read the store again.
 package feed

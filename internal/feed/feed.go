@@ -2,7 +2,6 @@ package feed
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"time"
 
@@ -12,9 +11,6 @@ import (
 
 // SyncEvery is the pause between re-reads, and so how far synced_at trails on a healthy store.
 const SyncEvery = 400 * time.Millisecond
-
-// ErrLost means that the log cannot be followed from the cursor, so the store must be read again.
-var ErrLost = errors.New("OpenFGA no longer knows the index's place in its change log")
 
 // Cursor is where a feed can start again.
 type Cursor struct {

@@ -42,7 +42,7 @@ func (f *Feed) find(ctx context.Context, reread bool) (findings, error) {
 	case f.shortReads < 5: // the datastores end a page in silence when a read fails
 		f.shortReads++
 	default:
-		return findings{}, fmt.Errorf("%w: entries have vanished from it", ErrLost)
+		return findings{}, fmt.Errorf("%w: entries have vanished from it", openfga.ErrBadPosition)
 	}
 	return found, nil
 }
@@ -56,9 +56,6 @@ func (f *Feed) scan(ctx context.Context, at openfga.Position) ([]openfga.Entry, 
 			page, at, err = f.store.Changes(ctx, at)
 			return page, err
 		})
-		if openfga.IsBadToken(err) {
-			err = fmt.Errorf("%w: %w", ErrLost, err)
-		}
 		if err != nil || len(page) == 0 {
 			return all, at, err
 		}

@@ -61,7 +61,7 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 // A relation that the model lacks stays in it, and grants nothing.
 func (s *store) define(stored postgres.Definition, seen observation) (postgres.Definition, error) {
 	d := postgres.Definition{
-		StoreID: s.ID, ModelID: seen.model.ID, Model: string(seen.model.JSON),
+		StoreID: s.ID, ModelID: seen.model.ID, Pinned: s.ModelID != "", Model: string(seen.model.JSON),
 		ClockParam: s.settings.ClockParam, ClockTick: s.settings.ClockTick,
 	}
 	m, err := model.Parse(d.Model)

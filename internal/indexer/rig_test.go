@@ -90,9 +90,10 @@ func (r *rig) command(run func(*indexer.Indexer) error, flags ...string) error {
 // synced waits until the index vouches for everything written so far.
 func (r *rig) synced() { r.Helper(); r.syncedIn("fga") }
 
-func (r *rig) syncedIn(schema string) {
+func (r *rig) syncedIn(schema string) { r.Helper(); r.syncedSince(schema, time.Now()) }
+
+func (r *rig) syncedSince(schema string, now time.Time) {
 	r.Helper()
-	now := time.Now()
 	testenv.Eventually(r, func() error {
 		var at *time.Time
 		if err := r.pool.QueryRow(r.Context(), "SELECT synced_at FROM "+schema+".status").Scan(&at); err != nil {

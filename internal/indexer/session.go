@@ -11,6 +11,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/feed"
 	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/openfga"
 	"github.com/fgaindex/fgaindex/internal/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
@@ -49,7 +50,7 @@ func (s *store) runSession(ctx context.Context, writer postgres.Writer) error {
 		helpers.Go(func() { n.watch(ctx, modelID, updates) })
 		err = n.follow(ctx, updates)
 	}
-	if errors.Is(err, feed.ErrLost) {
+	if errors.Is(err, openfga.ErrBadPosition) {
 		return n.forgetCursor(ctx, err)
 	}
 	return err
@@ -137,7 +138,8 @@ func (n *session) resume(ctx context.Context, wanted postgres.Definition) (resum
 // redefine queues a definition that gives the same rows as the stored one, if it differs at all.
 func (n *session) redefine(b *pgx.Batch, wanted postgres.Definition) {
 	d := n.definition
-	if d.ModelID == wanted.ModelID && d.Problem == wanted.Problem && d.ClockParam == wanted.ClockParam && d.ClockTick == wanted.ClockTick {
+	if d.ModelID == wanted.ModelID && d.Pinned == wanted.Pinned && d.Problem == wanted.Problem &&
+		d.ClockParam == wanted.ClockParam && d.ClockTick == wanted.ClockTick {
 		return
 	}
 	wanted.Tables = d.Tables // with those that are retired

@@ -60,7 +60,6 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 			return nil
 		}
 		s.adopt(stored)
-		s.ModelID = stored.ModelID
 		return s.carryOut(ctx, postgres.Repair{Tuples: report.Tuples})
 	})
 }
@@ -107,7 +106,9 @@ func (s *store) adopt(d postgres.Definition) {
 			settings.IDTypes[t.SubjectType], settings.IDTypes[t.ObjectType] = t.SubjectID, t.ObjectID
 		}
 	}
-	s.settings = &settings
+	if s.settings = &settings; s.ModelID == "" && d.Pinned {
+		s.ModelID = d.ModelID
+	}
 }
 
 // carryOut asks the leader for a repair and waits for it. If there is no leader, it leads for that long.

@@ -32,14 +32,11 @@ func (e *Error) Error() string {
 // ErrNoModel means that the store has no authorization model, or not the pinned one.
 var ErrNoModel = errors.New("no authorization model")
 
+// ErrBadPosition means that OpenFGA rejects a position in its change log.
+var ErrBadPosition = errors.New("OpenFGA no longer knows the index's place in its change log")
+
 // IsStoreGone reports whether the store never existed or has been deleted.
 func IsStoreGone(err error) bool { return hasCode(err, "store_id_not_found") }
-
-// IsBadToken reports whether OpenFGA rejected a position in its change log.
-func IsBadToken(err error) bool {
-	return hasCode(err, "invalid_continuation_token") || hasCode(err, "invalid_start_time") ||
-		hasCode(err, "query_string_type_continuation_token_mismatch")
-}
 
 func hasCode(err error, code string) bool {
 	var refusal *Error

@@ -21,7 +21,7 @@ func Persist[T any](ctx context.Context, log *slog.Logger, call func() (T, error
 	var logged time.Time
 	return backoff.Retry(ctx, func() (T, error) {
 		out, err := call()
-		if IsStoreGone(err) || IsBadToken(err) || errors.Is(err, ErrNoModel) {
+		if IsStoreGone(err) || errors.Is(err, ErrBadPosition) || errors.Is(err, ErrNoModel) {
 			return out, backoff.Permanent(err)
 		}
 		return out, err

@@ -95,6 +95,9 @@ func (s *Store) Changes(ctx context.Context, from Position) ([]Entry, Position, 
 		} `json:"changes"`
 		Token string `json:"continuation_token"`
 	}](ctx, s.client, s.get("ReadChanges", "/changes", query))
+	if hasCode(err, "invalid_continuation_token") || hasCode(err, "invalid_start_time") || hasCode(err, "validation_error") {
+		err = fmt.Errorf("%w: %w", ErrBadPosition, err)
+	}
 	if err != nil || len(page.Changes) == 0 {
 		return nil, from, err
 	}

@@ -14,6 +14,7 @@ type Definition struct {
 	Version     int64 // grows with every change
 	StoreID     string
 	ModelID     string // empty until the first build
+	Pinned      bool   // the indexer does not follow the latest model
 	Model       string // JSON
 	Tables      []catalog.Table
 	ClockParam  string
@@ -26,8 +27,8 @@ type Definition struct {
 func (s Schema) Definition(ctx context.Context, q Querier) (Definition, error) {
 	var d Definition
 	err := q.QueryRow(ctx, s.SQL(`SELECT version, coalesce(store_id, ''), coalesce(model_id, ''), coalesce(model, ''),
-		tables, clock_param, clock_tick, fingerprint, problem FROM {schema}._definition`)).
-		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &d.Tables, &d.ClockParam, &d.ClockTick, &d.Fingerprint, &d.Problem)
+		tables, clock_param, clock_tick, fingerprint, problem, pinned FROM {schema}._definition`)).
+		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &d.Tables, &d.ClockParam, &d.ClockTick, &d.Fingerprint, &d.Problem, &d.Pinned)
 	for i := range d.Tables {
 		d.Tables[i].Schema = string(s)
 	}
@@ -37,6 +38,6 @@ func (s Schema) Definition(ctx context.Context, q Querier) (Definition, error) {
 // Define queues a new definition. The store's id never changes.
 func (s Schema) Define(b *pgx.Batch, d Definition) {
 	b.Queue(s.SQL(`UPDATE {schema}._definition SET version = version + 1, model_id = nullif($1, ''), model = nullif($2, ''),
-		tables = $3::text::jsonb, clock_param = $4, clock_tick = $5, fingerprint = $6, problem = $7`),
-		d.ModelID, d.Model, mustJSON(append([]catalog.Table{}, d.Tables...)), d.ClockParam, d.ClockTick, d.Fingerprint, d.Problem)
+		tables = $3::text::jsonb, clock_param = $4, clock_tick = $5, fingerprint = $6, problem = $7, pinned = $8`),
+		d.ModelID, d.Model, mustJSON(append([]catalog.Table{}, d.Tables...)), d.ClockParam, d.ClockTick, d.Fingerprint, d.Problem, d.Pinned)
 }

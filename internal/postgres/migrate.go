@@ -46,7 +46,7 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION this role: %w", s.SQL("{schema}"), err)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot migrate schema %q: %w", string(s), err)
+		return fmt.Errorf("cannot migrate schema %q: %w", string(s), s.explain(err))
 	}
 	return nil
 }

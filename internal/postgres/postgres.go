@@ -62,6 +62,9 @@ func (s Schema) explain(err error) error {
 	if HasCode(err, undefinedTable) {
 		return fmt.Errorf("schema %q %w; check --schema, or start `indexer run` or `indexer migrate`", string(s), ErrNoIndex)
 	}
+	if HasCode(err, duplicateStatement) || HasCode(err, unknownStatement) {
+		return fmt.Errorf("a pooler such as PgBouncer lost a prepared statement; add default_query_exec_mode=cache_describe to --database-url: %w", err)
+	}
 	return err
 }
 
@@ -69,6 +72,8 @@ func (s Schema) explain(err error) error {
 const (
 	undefinedTable        = "42P01"
 	insufficientPrivilege = "42501"
+	duplicateStatement    = "42P05"
+	unknownStatement      = "26000"
 	DependentObjects      = "2BP01"
 	LockNotAvailable      = "55P03"
 )

@@ -1,0 +1,127 @@
+package indexer_test
+
+import (
+	"cmp"
+	"encoding/json"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/testenv"
+	"github.com/fgaindex/fgaindex/internal/workload"
+)
+
+func sqlBlocks(t *testing.T, page string) (blocks []string) {
+	text, err := os.ReadFile("../../docs/" + page)
+	require.NoError(t, err)
+	for _, match := range regexp.MustCompile("(?s)```sql\n(.*?)\n```").FindAllStringSubmatch(string(text), -1) {
+		blocks = append(blocks, match[1])
+	}
+	return blocks
+}
+
+type planNode struct {
+	Table   string     `json:"Relation Name"`
+	Rows    float64    `json:"Actual Rows"`
+	Removed float64    `json:"Rows Removed by Filter"`
+	Loops   float64    `json:"Actual Loops"`
+	Plans   []planNode `json:"Plans"`
+}
+
+func (n planNode) documentsRead() (rows float64) {
+	if n.Table == "documents" {
+		rows = (n.Rows + n.Removed) * n.Loops
+	}
+	for _, child := range n.Plans {
+		rows += child.documentsRead()
+	}
+	return rows
+}
+
+// prepared runs a recipe with a custom plan and with a generic one, and gives its ids and the most documents that either read.
+func (r *rig) prepared(sql, user string) (ids []string, read float64) {
+	for _, mode := range []string{"force_custom_plan", "force_generic_plan"} {
+		conn, err := pgx.Connect(r.Context(), r.database)
+		require.NoError(r, err)
+		_, err = conn.Exec(r.Context(), "SET plan_cache_mode = "+mode+"; PREPARE recipe(text) AS "+sql)
+		require.NoError(r, err)
+		var text []byte
+		var plans []struct{ Plan planNode }
+		require.NoError(r, conn.QueryRow(r.Context(), "EXPLAIN (ANALYZE, FORMAT JSON) EXECUTE recipe('"+user+"')").Scan(&text))
+		require.NoError(r, json.Unmarshal(text, &plans))
+		rows, _ := conn.Query(r.Context(), "EXECUTE recipe('"+user+"')", pgx.QueryExecModeSimpleProtocol)
+		ids, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (string, error) { return string(row.RawValues()[0]), nil })
+		require.NoError(r, cmp.Or(err, conn.Close(r.Context())))
+		read = max(read, plans[0].Plan.documentsRead())
+	}
+	return ids, read
+}
+
+func TestTheManualsRecipes(t *testing.T) {
+	drive := workload.Drive{Orgs: 1, Users: 20, Docs: 20_000, Seed: 1}
+	documents := slices.SortedFunc(drive.Documents(), func(a, b workload.Document) int {
+		return cmp.Or(b.CreatedAt.Compare(a.CreatedAt), strings.Compare(b.ID, a.ID))
+	})
+	recipes := sqlBlocks(t, "sql.md")
+	require.Equal(t, []string{workload.JoinRecipe, workload.FirstPageRecipe}, recipes[:2])
+	eachLayout(t, workload.Model, func(r *rig) {
+		require.NoError(r, r.store.BulkLoad(r.Context(), drive.Tuples()))
+		require.NoError(r, workload.CreateDocuments(r.Context(), r.database, drive.Documents()))
+		r.load([]string{"document:o0-d1#viewer@user:anne", "document:o0-d2#viewer@user:anne"})
+		stop := r.start(canView...)
+		r.synced()
+		for user, mostRead := range map[string]float64{"anne": 100, "o0-u0": 2000} {
+			visible := map[string]bool{}
+			for _, id := range r.documents(user) {
+				visible[id] = true
+			}
+			var newest, inFolder []string
+			for _, d := range documents {
+				if visible[d.ID] {
+					newest = append(newest, d.ID)
+				}
+				if visible[d.ID] && d.FolderID == "o0-f1" {
+					inFolder = append(inFolder, d.ID)
+				}
+			}
+			ids, read := r.prepared(recipes[0], user)
+			require.Equal(r, newest[:min(50, len(newest))], ids)
+			require.LessOrEqual(r, read, float64(len(visible)), "the join must read only what %s sees", user)
+			ids, read = r.prepared(recipes[1], user)
+			require.Equal(r, newest[:min(50, len(newest))], ids)
+			require.Less(r, read, mostRead, "%s sees %d", user, len(visible))
+			ids, _ = r.prepared(recipes[2], user)
+			require.Equal(r, r.column(`SELECT $1::int`, len(visible)), ids)
+			ids, _ = r.prepared(recipes[3], user)
+			require.ElementsMatch(r, inFolder, ids)
+			ids, _ = r.prepared(recipes[4], user)
+			require.Len(r, ids, min(50, len(visible)))
+			require.Subset(r, newest, ids)
+		}
+
+		role := "reader_" + r.flags[1]
+		admin := connect(r.T, testenv.SharedPostgres(r).AsAdmin(r.database))
+		_, err := admin.Exec(r.Context(), strings.ReplaceAll(recipes[5]+recipes[6], "app_reader", role))
+		require.NoError(r, err)
+		seenBy := func(user string) (n int) {
+			require.NoError(r, pgx.BeginFunc(r.Context(), admin, func(tx pgx.Tx) error {
+				_, err := tx.Exec(r.Context(), "SET LOCAL ROLE "+role+"; SET LOCAL app.user_id = '"+user+"'")
+				return cmp.Or(err, tx.QueryRow(r.Context(), `SELECT count(*) FROM documents WHERE id IN ('o0-d1', 'o0-d2', 'o0-d3')`).Scan(&n))
+			}))
+			return n
+		}
+		guarded := "SELECT id FROM (" + strings.TrimSuffix(sqlBlocks(r.T, "guarantees.md")[0], ";") + ") q"
+		r.synced()
+		require.Equal(r, [2]int{2, 0}, [2]int{seenBy("anne"), seenBy("")})
+		require.Equal(r, r.documents("anne"), r.column(guarded))
+		stop()
+		r.exec(`UPDATE fga._cursor SET synced_at = synced_at - interval '5 seconds'`)
+		require.Zero(r, seenBy("anne"))
+		require.Empty(r, r.column(guarded))
+	})
+}
