@@ -3,6 +3,7 @@ package main
 
 import (
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +12,9 @@ import (
 )
 
 func main() {
+	if os.Getenv("GOGC") == "" { // the heap is a few megabytes, and would otherwise be collected every few dozen pages
+		debug.SetGCPercent(400)
+	}
 	serve := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve listings and OpenFGA's list routes over HTTP",

@@ -84,18 +84,22 @@ func (s *Store) Ask(ctx context.Context, q Question, answer func(*Inquiry) error
 
 // begin chooses the source. The cached definition may choose the index, because Read checks it, but not OpenFGA.
 func (in *Inquiry) begin(ctx context.Context, reload bool) error {
-	if in.Index == nil || reload || in.choose() != "" {
-		if in.Index = new(Index); in.reason != Database {
-			index, err := in.Store.Index(ctx)
-			if err != nil {
-				return in.failed(ctx, err)
-			}
-			in.Index = index
+	switch {
+	case in.reason == Database: // the model and the clock as last seen, and no tables to read
+		last := *cmp.Or(in.Index, new(Index))
+		last.Tables, in.Index, in.Reason = nil, &last, Database
+	case in.Index == nil || reload || in.choose() != "":
+		index, err := in.Store.Index(ctx)
+		if err != nil {
+			return in.failed(ctx, err)
 		}
+		in.Index = index
 		in.Reason = in.choose()
 	}
+	if in.Reason == "" || in.Index.Pinned {
+		in.ModelID = cmp.Or(in.ModelID, in.Index.ModelID)
+	}
 	if in.Reason == "" {
-		in.ModelID = in.Index.ModelID
 		return nil
 	}
 	in.Source = "openfga"

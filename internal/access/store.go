@@ -95,13 +95,17 @@ func (s *Store) Serves(ctx context.Context, objectType, relation string) (bool, 
 	return err == nil && index.Serves(objectType, relation), err
 }
 
-// InForce reports whether a model is the pinned one or, without a pin, the one that the index was built from.
+// InForce reports whether a model is the pinned one or, without a pin, the index's or the latest.
 func (s *Store) InForce(ctx context.Context, modelID string) (bool, error) {
 	if s.pinned != "" {
 		return modelID == s.pinned, nil
 	}
 	index, err := s.Index(ctx)
-	return err == nil && modelID == index.ModelID, err
+	if err != nil || index.Pinned || modelID == index.ModelID {
+		return err == nil && modelID == index.ModelID, err
+	}
+	latest, err := through(ctx, s.all.gate, func(ctx context.Context) (openfga.Model, error) { return s.fga.Model(ctx, "") })
+	return modelID == latest.ID, err
 }
 
 // Exists fails for a store that was deleted, which OpenFGA would go on answering for.

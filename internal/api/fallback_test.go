@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/testenv"
+	"github.com/fgaindex/fgaindex/internal/workload"
 )
 
 func (c client) awaitSource(path, source string) {
@@ -92,6 +93,19 @@ func TestStalenessIsDecidedForEachUser(t *testing.T) {
 	preview := c.post("/v1/documents/query", `{"user": "user:bob", "contextual_tuples": [{"user": "user:bob", "relation": "owner", "object": "document:b"}]}`)
 	assert.Equal(t, []string{"f", "d", "b"}, preview.ids())
 	assert.Equal(t, "secret 7", preview.Items[2]["internal_notes"])
+}
+
+func TestAFallbackKeepsToTheIndexersPin(t *testing.T) {
+	t.Parallel()
+	r := smallDrive(t)
+	r.indexOnce(driveIndex, "--model-id="+r.store.ModelID)
+	latest, err := r.store.WriteModel(t.Context(), strings.ReplaceAll(workload.Model, " but not blocked", ""))
+	require.NoError(t, err)
+	c := r.serve(documents)
+	assert.NotContains(t, c.get("/v1/documents?user=user:anne"+higher).ids(), "g")
+	named := c.post(listObjects, `{"type": "document", "relation": "can_view", "user": "user:anne", "authorization_model_id": "`+latest+`"}`)
+	assert.Contains(t, named.Objects, "document:g")
+	assert.Equal(t, "model", named.Header.Get("Fgaindex-Fallback-Reason"))
 }
 
 func TestOpenFGAsRoutesOutlivePostgres(t *testing.T) {

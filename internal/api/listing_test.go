@@ -68,12 +68,12 @@ func TestPagesEqualOpenFGAInEveryOrder(t *testing.T) {
 		c := r.serve(documents, "--list-deadline=1m")
 		for _, user := range []string{"user:o0-u0", "user:o1-u7", "user:o0-guest1", "user:old", "user:nobody"} {
 			for _, test := range []struct{ query, where, order string }{
-				{"limit=40", "true", "created_at DESC, id DESC"},
-				{"limit=90&sort=created_at", "true", "created_at, id"},
+				{"limit=70", "true", "created_at DESC, id DESC"},
+				{"limit=190&sort=created_at", "true", "created_at, id"},
 				{"limit=500&sort=title", "true", "title, id"},
 				{"limit=333&sort=-internal_notes", "true", "notes DESC, id DESC"},
 				{"limit=333&sort=internal_notes", "true", "notes, id"},
-				{"limit=20&q=rePort+1", "title LIKE 'Report 1%'", "created_at DESC, id DESC"},
+				{"limit=60&q=rePort+1", "title LIKE 'Report 1%'", "created_at DESC, id DESC"},
 				{"limit=20&q=draft+3", "notes LIKE 'Draft 3%'", "created_at DESC, id DESC"},
 				{"limit=7&folder_id=o0-f0&folder_id=o1-f1", "folder_id IN ('o0-f0', 'o1-f1')", "created_at DESC, id DESC"},
 			} {

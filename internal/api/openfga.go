@@ -56,7 +56,7 @@ func (s *server) objects(x *exchange) ([]string, error) {
 		return nil, err
 	}
 	q.ObjectType = body.Type
-	if err := permit(x, store, q); err != nil {
+	if err := keepToModel(x, store, &q); err != nil {
 		return nil, err
 	}
 	ids, outcome, err := store.ListObjects(x.ctx, q, body.Relation)
@@ -68,12 +68,13 @@ func (s *server) objects(x *exchange) ([]string, error) {
 	return objects, err
 }
 
-// permit keeps an end user to the model in force: an older one may grant what the newer took away.
-func permit(x *exchange, store *access.Store, q access.Question) error {
+// keepToModel keeps an end user to the model in force: an older one may grant what the newer took away.
+func keepToModel(x *exchange, store *access.Store, q *access.Question) error {
 	if x.caller.User == "" || q.ModelID == "" {
 		return nil
 	}
 	if current, err := store.InForce(x.ctx, q.ModelID); err != nil || current {
+		q.ModelID = "" // a stale index's model may have been superseded
 		return err
 	}
 	return x.caller.RequireService("name a model other than the one in force")

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgx/v5/pgtype"
+
 	"github.com/fgaindex/fgaindex/internal/access"
 	"github.com/fgaindex/fgaindex/internal/explain"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -85,7 +87,7 @@ var errReclassified = errors.New("the classifications keep changing")
 func (v *view) run(ctx context.Context, p plan, after *cursor, n int) (found scanned, err error) {
 	var (
 		s     = statement{view: v}
-		cells []string
+		cells pgtype.FlatArray[string]
 		rules string
 	)
 	if err := v.in.Read(ctx, s.page(p, after, n), &s.args, &cells, &found.visible, &found.short, &rules); err != nil {
@@ -95,6 +97,7 @@ func (v *view) run(ctx context.Context, p plan, after *cursor, n int) (found sca
 		return found, errReclassified
 	}
 	values := 3 + len(v.grants)
+	found.rows = make([]row, 0, n)
 	for c := range slices.Chunk(cells, values+len(v.table.fields)) {
 		r := row{id: c[0], idJSON: c[2], verdicts: c[3:values], values: c[values:]}
 		if key, ok := strings.CutPrefix(c[1], "="); ok {
