@@ -102,39 +102,3 @@ func TestConditionalCandidatesFillThePage(t *testing.T) {
 		assert.Equal(t, []any{"user:anne", "user:bob"}, c.all("/v1/documents/1/users?limit=1"+levelOne).Users)
 	})
 }
-
-func spell(chain []link) (tuples []string) {
-	for _, l := range chain {
-		tuples = append(tuples, l.Object+"#"+l.Relation+"@"+l.User)
-	}
-	return tuples
-}
-
-func TestWhyAndWho(t *testing.T) {
-	t.Parallel()
-	eachLayout(t, func(t *testing.T, layout string) {
-		r := smallDrive(t)
-		r.write("team:sales#member@team:ring#member", "team:ring#member@team:sales#member", "team:ring#member@user:carol", "document:a#parent@folder:plans")
-		r.index(driveIndex, layout)
-		c := r.serve(documents)
-		var sources []any
-		for _, item := range c.get("/v1/documents?user=user:anne&sort=title&access_source=true").Items {
-			sources = append(sources, item["access_source"])
-		}
-		assert.Equal(t, []any{"direct", "group", "inherited", "public", "public"}, sources)
-
-		assert.Equal(t, []string{"team:ring#member@user:carol", "team:sales#member@team:ring#member", "folder:plans#editor@team:sales#member", "document:c#parent@folder:plans"},
-			spell(c.get("/v1/documents/c/why?user=user:carol").Chain))
-		blocked := c.get("/v1/documents/g/why?user=user:anne")
-		assert.False(t, blocked.Allowed)
-		assert.Equal(t, []string{"document:g#blocked@user:anne"}, spell(blocked.BlockedBy))
-		stranger := c.get("/v1/documents/c/why?user=user:bob")
-		assert.False(t, stranger.Allowed)
-		assert.Empty(t, append(stranger.Chain, stranger.BlockedBy...))
-
-		assert.Equal(t, []any{"user:anne", "user:carol"}, c.all("/v1/documents/c/users?limit=1", "", higher).Users)
-		open := c.get("/v1/documents/e/users")
-		assert.Equal(t, []any{"user:*"}, open.Users)
-		assert.Equal(t, []string{"user:bob"}, open.Except)
-	})
-}

@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/fgaindex/fgaindex/internal/access"
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/model"
 	"github.com/fgaindex/fgaindex/internal/postgres"
@@ -68,18 +69,19 @@ func TestConformance(t *testing.T) {
 	for _, layout := range []string{"flat", "compact"} {
 		servers[layout] = reader.serve("discover-stores: true", "--schema="+layout)
 	}
+	stores := reader.stores("--schema=flat")
 	var group errgroup.Group // a test mostly waits, so more run at once than t.Parallel would allow
 	group.SetLimit(8)
 	for _, test := range slices.Concat(testenv.Conformance(t, testenv.ConsolidatedTests), testenv.Conformance(t, testenv.ABACTests)) {
 		group.Go(func() error {
-			t.Run(test.Name, func(t *testing.T) { base.on(t).conform(test, servers, counted) })
+			t.Run(test.Name, func(t *testing.T) { base.on(t).conform(test, servers, stores, counted) })
 			return nil
 		})
 	}
 	require.NoError(t, group.Wait())
 }
 
-func (r rig) conform(test testenv.ConformanceTest, servers map[string]client, counted *tally) {
+func (r rig) conform(test testenv.ConformanceTest, servers map[string]client, stores *access.Stores, counted *tally) {
 	r.store = testenv.NewStore(r, "")
 	for _, stage := range test.Stages {
 		_, err := r.store.WriteModel(r.Context(), stage.Model)
@@ -97,6 +99,7 @@ func (r rig) conform(test testenv.ConformanceTest, servers map[string]client, co
 			require.NoError(r, err)
 			suite{r, client}.run(stage)
 		}
+		r.explainChecks(stores, stage)
 	}
 }
 
