@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -38,7 +39,7 @@ func (p *Postgres) newDatabase(ctx context.Context, locales []string) (string, e
 			return dsn, nil
 		}
 	}
-	return "", fmt.Errorf("create a database: %w", err)
+	return "", fmt.Errorf("cannot create a database; the role needs CREATEDB: %w", err)
 }
 
 // DropDatabase removes a database that NewDatabase made, and ends its sessions.
@@ -69,17 +70,25 @@ func (p *Postgres) admin(ctx context.Context, sql string) error {
 	return err
 }
 
+var (
+	keyValue = regexp.MustCompile(`(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|(\S+))`)
+	escaped  = regexp.MustCompile(`\\(.)`)
+)
+
 // withDatabase points a connection string, URL or key=value, at another database.
+// It always gives a URL, since OpenFGA takes nothing else.
 func withDatabase(dsn, name string) string {
 	u, err := url.Parse(dsn)
-	if err != nil || u.Scheme == "" {
-		return dsn + " dbname=" + name
+	var query url.Values
+	if err == nil && u.Scheme != "" {
+		query = u.Query()
+	} else {
+		u, query = &url.URL{Scheme: "postgres"}, url.Values{}
+		for _, pair := range keyValue.FindAllStringSubmatch(dsn, -1) {
+			query.Set(pair[1], escaped.ReplaceAllString(pair[2]+pair[3], "$1"))
+		}
 	}
-	query := u.Query()
-	if query.Has("dbname") {
-		query.Del("dbname")
-		u.RawQuery = query.Encode()
-	}
-	u.Path = "/" + name
+	query.Del("dbname")
+	u.Path, u.RawQuery = "/"+name, strings.ReplaceAll(query.Encode(), "+", "%20")
 	return u.String()
 }

@@ -28,7 +28,7 @@ type Process struct {
 }
 
 // StartProcess starts a program. It sees the "NAME=value" pairs of env, and none of the caller's
-// own settings for fgaindex, OpenFGA, Postgres or NATS.
+// own settings for fgaindex, OpenFGA or NATS.
 func StartProcess(path string, args, env []string) (*Process, error) {
 	return start(command(path, args, env), syscall.SIGKILL)
 }
@@ -57,7 +57,7 @@ func command(path string, args, env []string) *exec.Cmd {
 }
 
 func isSetting(pair string) bool {
-	return slices.ContainsFunc([]string{"FGA", "OPENFGA_", "PG", "NATS_", "DATABASE_URL"},
+	return slices.ContainsFunc([]string{"FGA", "OPENFGA_", "NATS_", "DATABASE_URL"},
 		func(prefix string) bool { return strings.HasPrefix(pair, prefix) })
 }
 

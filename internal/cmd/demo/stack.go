@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/nats-io/nats.go"
@@ -73,7 +74,8 @@ func (s *stack) startPostgres(ctx context.Context, serverURL string) (err error)
 			return fmt.Errorf("%w; or set DATABASE_URL to a running server", err)
 		}
 	} else if s.postgres, err = testenv.UsePostgres(ctx, serverURL); err != nil {
-		return fmt.Errorf("cannot use DATABASE_URL (unset it, and the demo starts its own Postgres): %w", err)
+		return fmt.Errorf("cannot use DATABASE_URL (unset it, and the demo starts its own Postgres): %s",
+			strings.Join(strings.Fields(err.Error()), " "))
 	}
 	s.onClose(s.postgres.Stop)
 	if s.databaseURL, err = s.postgres.NewDatabase(ctx); err != nil {
