@@ -13,15 +13,16 @@ import (
 type history struct {
 	marks []mark         // oldest first; never empty
 	seen  map[uint64]int // how often each entry is in the log after the oldest mark; coarse timestamps make twins
-	last  uint64         // the entry at the newest mark
 	seed  maphash.Seed
 }
 
-// mark is where the log ended at some time.
+// mark is the end of a page, and when it was read.
 type mark struct {
 	position openfga.Position
 	at       time.Time
-	entries  []uint64 // first seen by the scan that ended here
+	last     uint64   // the entry just before it
+	length   int      // entries since the mark before
+	entries  []uint64 // to forget with it
 }
 
 func newHistory(from openfga.Position) history {
@@ -36,30 +37,45 @@ func (h *history) identify(e openfga.Entry) uint64 {
 	}{e.Change, e.Time.UnixNano()})
 }
 
-// record takes a scan that began at marks[from]. It is not whole, and is ignored, if it stopped short of the newest mark.
-func (h *history) record(from int, entries []openfga.Entry, end openfga.Position) (found findings, whole bool) {
-	behind := h.marks[from].position != h.marks[len(h.marks)-1].position
-	met := make(map[uint64]int, len(entries))
-	var fresh []uint64
-	var id uint64
-	for _, e := range entries {
-		id = h.identify(e)
-		if met[id]++; behind && met[id] <= h.seen[id] {
-			found.late = len(fresh)
-		} else {
-			found.entries, fresh = append(found.entries, e), append(fresh, id)
+// record takes entries read again from behind the newest mark, and the pages that follow it.
+func (h *history) record(behind []openfga.Entry, ahead []page) (found findings) {
+	now, newest := time.Now(), h.marks[len(h.marks)-1]
+	met := make(map[uint64]int, len(behind))
+	var late []uint64
+	for _, e := range behind {
+		id := h.identify(e)
+		if met[id]++; met[id] > h.seen[id] {
+			found.entries, late = append(found.entries, e), append(late, id)
 		}
 	}
-	if behind && met[h.last] == 0 {
-		return findings{}, false
+	if found.late = len(late); late != nil {
+		h.add(mark{position: newest.position, at: now, last: newest.last, entries: late})
 	}
-	if len(fresh) > 0 {
-		for _, id := range fresh {
-			h.seen[id]++
+	for _, p := range ahead {
+		ids := make([]uint64, len(p.entries))
+		for i, e := range p.entries {
+			ids[i] = h.identify(e)
 		}
-		h.marks, h.last = append(h.marks, mark{position: end, at: time.Now(), entries: fresh}), id
+		h.add(mark{position: p.end, at: now, last: ids[len(ids)-1], length: len(ids), entries: ids})
+		found.entries = append(found.entries, p.entries...)
 	}
-	return found, true
+	return found
+}
+
+func (h *history) add(m mark) {
+	for _, id := range m.entries {
+		h.seen[id]++
+	}
+	h.marks = append(h.marks, m)
+}
+
+// lastMarks gives the newest marks, enough of them to span so many entries.
+func (h *history) lastMarks(entries int) []mark {
+	from := len(h.marks) - 1
+	for ; from > 0 && entries > 0; from-- {
+		entries -= h.marks[from].length
+	}
+	return h.marks[from:]
 }
 
 // forget moves the oldest mark up to the last one that was made by the given time.

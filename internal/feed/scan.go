@@ -6,62 +6,133 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/fgaindex/fgaindex/internal/openfga"
 )
 
-// overlap is how close in time two Writes must be for their entries to mingle in the log.
-const overlap = 5 * time.Millisecond
+const (
+	// overlap is how close in time two Writes must be for their entries to mingle in the log.
+	overlap = 5 * time.Millisecond
+	// A long re-read is split into stretches that are read at once, or busy writers would outrun it.
+	maxStretches = 4
+	minStretch   = 5 * openfga.PageSize
+)
 
-// findings are the entries that a scan saw for the first time.
-type findings struct {
+// page is a part of the log and the position after it.
+type page struct {
 	entries []openfga.Entry
-	late    int
+	end     openfga.Position
 }
 
-// find scans from the oldest mark for a re-read, and otherwise from the newest.
+// findings are the entries that were seen for the first time.
+type findings struct {
+	entries []openfga.Entry
+	late    int // how many lay behind the newest mark
+}
+
+// find reads on from the newest mark and, for a re-read, everything since the oldest.
 func (f *Feed) find(ctx context.Context, reread bool) (findings, error) {
-	from := len(f.history.marks) - 1
+	var (
+		ahead  []page
+		behind []openfga.Entry
+		whole  = true
+	)
+	group, inner := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		ahead, err = f.readAhead(inner)
+		return err
+	})
 	if reread {
-		from = 0
+		group.Go(func() (err error) {
+			behind, whole, err = f.readBehind(inner, f.history.marks)
+			return err
+		})
 	}
-	entries, end, err := f.scan(ctx, f.history.marks[from].position)
+	err := group.Wait()
 	mingled := func(e openfga.Entry) bool { return e.Time.Before(f.newest.Add(overlap)) }
-	if from > 0 && slices.ContainsFunc(entries, mingled) { // the token may stand in the middle of their Write
-		from--
-		entries, end, err = f.scan(ctx, f.history.marks[from].position)
+	if err == nil && !reread && len(ahead) > 0 && slices.ContainsFunc(ahead[0].entries, mingled) {
+		behind, _, err = f.readBehind(ctx, f.history.lastMarks(openfga.PageSize)) // the token may stand in the middle of their Write
 	}
-	if err != nil {
-		return findings{}, err
-	}
-	found, whole := f.history.record(from, entries, end)
 	switch {
+	case err != nil:
+		return findings{}, err
+	case !reread:
 	case whole:
-		if reread {
-			f.shortReads = 0
-		}
+		f.shortReads = 0
 	case f.shortReads < 5: // the datastores end a page in silence when a read fails
 		f.shortReads++
 	default:
 		return findings{}, fmt.Errorf("%w: entries have vanished from it", openfga.ErrBadPosition)
 	}
-	return found, nil
+	return f.history.record(behind, ahead), nil
 }
 
-// scan reads to the end of the log. One short page does not prove the end, and busy writers
-// may never leave an empty one, so two short pages in a row count as well.
-func (f *Feed) scan(ctx context.Context, at openfga.Position) ([]openfga.Entry, openfga.Position, error) {
-	var all []openfga.Entry
+func (f *Feed) readPage(ctx context.Context, at openfga.Position) (page, error) {
+	return openfga.Persist(ctx, f.log, func() (p page, err error) {
+		p.entries, p.end, err = f.store.Changes(ctx, at)
+		return p, err
+	})
+}
+
+// readAhead reads from the newest mark to the end of the log. One short page does not prove the
+// end, and busy writers may never leave an empty one, so two short pages in a row count as well.
+func (f *Feed) readAhead(ctx context.Context) (pages []page, err error) {
+	at := f.history.marks[len(f.history.marks)-1].position
 	for short := 0; short < 2; {
-		page, err := openfga.Persist(ctx, f.log, func() (page []openfga.Entry, err error) {
-			page, at, err = f.store.Changes(ctx, at)
-			return page, err
-		})
-		if err != nil || len(page) == 0 {
-			return all, at, err
+		p, err := f.readPage(ctx, at)
+		if err != nil || len(p.entries) == 0 {
+			return pages, err
 		}
-		if all, short = append(all, page...), short+1; len(page) >= openfga.PageSize {
+		if pages, at, short = append(pages, p), p.end, short+1; len(p.entries) >= openfga.PageSize {
 			short = 0
 		}
 	}
-	return all, at, nil
+	return pages, nil
+}
+
+// readBehind reads from the first of some marks to the last. It is not whole if the log ended before one of them.
+func (f *Feed) readBehind(ctx context.Context, marks []mark) (entries []openfga.Entry, whole bool, err error) {
+	ends := split(marks)
+	stretches, reached := make([][]openfga.Entry, len(ends)-1), make([]bool, len(ends)-1)
+	group, ctx := errgroup.WithContext(ctx)
+	for i := range stretches {
+		group.Go(func() (err error) {
+			stretches[i], reached[i], err = f.readBetween(ctx, ends[i], ends[i+1])
+			return err
+		})
+	}
+	err = group.Wait()
+	return slices.Concat(stretches...), !slices.Contains(reached, false), err
+}
+
+// split picks the marks at which stretches of about equal length begin and end.
+func split(marks []mark) []mark {
+	total := 0
+	for _, m := range marks[1:] {
+		total += m.length
+	}
+	ends, length := marks[:1:1], 0
+	for i, m := range marks[1:] {
+		if length += m.length; length > max(minStretch, total/maxStretches) || i == len(marks)-2 {
+			ends, length = append(ends, m), 0
+		}
+	}
+	return ends
+}
+
+func (f *Feed) readBetween(ctx context.Context, from, to mark) (entries []openfga.Entry, reached bool, err error) {
+	for at := from.position; at != to.position; {
+		p, err := f.readPage(ctx, at)
+		if err != nil || len(p.entries) == 0 {
+			return nil, false, err // what it did read may lie beyond the mark
+		}
+		for i, e := range slices.Backward(p.entries) {
+			if f.history.identify(e) == to.last {
+				return append(entries, p.entries[:i+1]...), true, nil
+			}
+		}
+		entries, at = append(entries, p.entries...), p.end
+	}
+	return entries, true, nil
 }
