@@ -50,7 +50,7 @@ func TestInstallFromArchive(t *testing.T) {
 func TestInstallFromClone(t *testing.T) {
 	source, bin := clone(t), t.TempDir()
 	commit := execute(t, source, "git", "rev-parse", "--short", "HEAD")
-	execute(t, source, "env", "GOBIN="+bin, "go", "install", "./cmd/...")
+	execute(t, source, "env", "GOBIN="+bin, "go", "install", "-buildvcs=true", "./cmd/...")
 	require.NoError(t, os.RemoveAll(source))
 	requireServes(t, bin, commit)
 }
