@@ -74,6 +74,11 @@ const driveIndex = "--index=document#can_view,document#can_edit,document#owner"
 // smallDrive has a document for each way in: anne sees a to e, and owns only a.
 func smallDrive(t *testing.T) rig {
 	r := newRig(t, testenv.NewStore(t, workload.Model))
+	r.fillSmallDrive()
+	return r
+}
+
+func (r rig) fillSmallDrive() {
 	r.exec(`CREATE TABLE documents (id text PRIMARY KEY, title text, created_at timestamptz, folder_id text, internal_notes text, salary int);
 		CREATE INDEX ON documents (created_at, id);
 		INSERT INTO documents SELECT id, 'Title ' || id, '2025-01-01Z'::timestamptz + n * interval '1 day', 'plans', 'secret ' || 9 - n, 1
@@ -82,7 +87,6 @@ func smallDrive(t *testing.T) rig {
 		"document:c#parent@folder:plans", "folder:plans#editor@team:sales#member", "document:d#viewer@user:*",
 		"document:e#viewer@user:*", "document:e#blocked@user:bob", "document:f#owner@user:bob",
 		"document:g#parent@folder:plans", "document:g#blocked@user:anne")
-	return r
 }
 
 func (r rig) on(t *testing.T) rig {

@@ -192,7 +192,11 @@ func findPostgres() (string, error) {
 		_, noInitdb := exec.LookPath(filepath.Join(dir, "initdb"))
 		_, noServer := exec.LookPath(filepath.Join(dir, "postgres"))
 		if noInitdb == nil && noServer == nil {
-			return filepath.Abs(dir)
+			server, err := filepath.EvalSymlinks(filepath.Join(dir, "postgres")) // the other programs lie beside the real one
+			if err != nil {
+				return "", err
+			}
+			return filepath.Abs(filepath.Dir(server))
 		}
 	}
 	return "", errors.New("no Postgres server binaries (initdb, postgres) found: put them on PATH, or install them " +
