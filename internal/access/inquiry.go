@@ -24,6 +24,7 @@ type Question struct {
 	ObjectType  string
 	Relations   []string // all that the answer depends on
 	Higher      bool     // the answer must reflect every write acknowledged so far
+	EndUser     bool     // the caller may learn nothing about objects that they are denied
 	Confirm     bool     // OpenFGA must confirm what the index allows
 
 	standIn bool   // for one of OpenFGA's own routes: nothing may be left out, and errors are OpenFGA's

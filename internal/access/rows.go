@@ -21,7 +21,7 @@ func (id ID) as(to catalog.IDType) string {
 	case id.Type == to:
 		return id.SQL
 	case to == catalog.UUID:
-		return fmt.Sprintf(`CASE WHEN %s COLLATE "C" ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' THEN %[1]s::uuid END`, text)
+		return fmt.Sprintf(`CASE WHEN %s COLLATE "C" ~ '%s' THEN %[1]s::uuid END`, text, catalog.UUIDPattern)
 	case to == catalog.Bigint:
 		return fmt.Sprintf(`CASE WHEN %s COLLATE "C" !~ '^(0|-?[1-9][0-9]{0,18})$' THEN NULL
 			WHEN %[1]s::numeric BETWEEN -9223372036854775808 AND 9223372036854775807 THEN %[1]s::bigint END`, text)
@@ -67,7 +67,7 @@ func (r rows) hide(suffix string, subjects ...string) rows {
 
 func (r rows) names() (flat, members, grants string) {
 	if r.hidden {
-		return r.table.Hidden(), r.table.Private("hidden_members"), r.table.Private("hidden_grants")
+		return r.table.Hidden(), r.table.HiddenMembers(), r.table.HiddenGrants()
 	}
 	return r.table.Access(), r.table.Members(), r.table.Grants()
 }

@@ -129,7 +129,8 @@ func (in *Inquiry) listedAudience(ctx context.Context, id, relation string, filt
 		cut, err = true, nil
 	}
 	users := slices.Sorted(slices.Values(listed.items))
-	in.Complete = in.Complete && !cut
+	// OpenFGA does not name those whom a wildcard leaves out.
+	in.Complete = in.Complete && !cut && (in.standIn || !slices.Contains(users, in.SubjectType+":"+tuple.Wildcard))
 	if err != nil || !cut || in.table == nil || !in.table.Serves(relation) || !in.table.ObjectID.Holds(id) {
 		return Audience{Users: users}, err
 	}

@@ -32,6 +32,18 @@ func conditional(key, condition, context string) tuple.Tuple {
 	return tuple.Tuple{Key: tuple.ParseKey(key), Condition: condition, Context: context}
 }
 
+func TestAnEndUserCannotSearchWhatTheyMayNotSee(t *testing.T) {
+	t.Parallel()
+	r, i := newRig(t, testenv.NewStore(t, conditionalModel)), newIssuer(t)
+	r.exec(`CREATE TABLE documents AS SELECT 1 AS id, 'Merger' AS title`)
+	require.NoError(t, r.store.Write(t.Context(), conditional("document:1#can_view@user:anne", "level", `{"least":1}`)))
+	r.index("--index=document#can_view")
+	anne := r.serve(`listings: {documents: {type: document, table: documents, search: [title], fields: {title: can_view}}}`, i.flags()...).as(i.token(nil))
+	hit, miss := anne.get("/v1/documents?q=Merg"), anne.get("/v1/documents?q=Mars")
+	assert.Empty(t, hit.Items)
+	assert.Equal(t, []any{hit.Complete, hit.Missing}, []any{miss.Complete, miss.Missing})
+}
+
 func TestConditionalCandidatesFillThePage(t *testing.T) {
 	t.Parallel()
 	eachLayout(t, func(t *testing.T, layout string) {

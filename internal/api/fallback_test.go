@@ -51,6 +51,10 @@ func TestARevocationOutlivesADeadIndexer(t *testing.T) {
 	assert.Equal(t, []string{"e", "d", "b"}, lenient.get(anne+"&confirm=true&limit=3").ids())
 	assert.Equal(t, []string{"f", "e", "d", "b", "a"}, lenient.get(anne+higher).ids())
 
+	r.revoke("document:a#owner@user:anne")
+	assert.Empty(t, lenient.get(anne+"&confirm=true&q=secret").Items, "a value that is no longer hers must not match")
+	r.write("document:a#owner@user:anne")
+
 	c.awaitSource(anne, "openfga")
 	page := c.get(anne + "&count=true")
 	assert.Equal(t, []string{"f", "e", "d", "b", "a"}, page.ids())

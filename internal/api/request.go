@@ -150,7 +150,7 @@ type premises struct {
 
 // question refuses an end user whatever would let them state their own facts.
 func (p premises) question(x *exchange, tuples []json.RawMessage) (access.Question, error) {
-	q := access.Question{Higher: p.Consistency == higherConsistency}
+	q := access.Question{Higher: p.Consistency == higherConsistency, EndUser: x.caller.User != ""}
 	if !slices.Contains([]string{"", "UNSPECIFIED", "MINIMIZE_LATENCY", higherConsistency}, p.Consistency) {
 		return q, access.Invalid("consistency must be MINIMIZE_LATENCY or %s, not %q", higherConsistency, p.Consistency)
 	}

@@ -26,7 +26,10 @@ func ParseIDType(s string) (IDType, error) {
 	}
 }
 
-var canonicalUUID = regexp.MustCompile(`^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+// UUIDPattern matches the one spelling of a UUID, in Go and in SQL.
+const UUIDPattern = `^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`
+
+var canonicalUUID = regexp.MustCompile(UUIDPattern)
 
 // Holds reports whether id is written exactly as Postgres prints a value of the type.
 // OpenFGA tells "7" from "007" and a bigint cannot, so only one spelling may be stored.

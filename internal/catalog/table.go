@@ -124,6 +124,12 @@ func (t Table) Members() string { return t.Private("shown_members") }
 // Grants is the compact layout's (audience, relation, object). Access joins it with Members.
 func (t Table) Grants() string { return t.Private("shown_grants") }
 
+// HiddenMembers is to Hidden what Members is to Access.
+func (t Table) HiddenMembers() string { return t.Private("hidden_members") }
+
+// HiddenGrants is to Hidden what Grants is to Access.
+func (t Table) HiddenGrants() string { return t.Private("hidden_grants") }
+
 // SubjectColumn is the subject's column, quoted for SQL.
 func (t Table) SubjectColumn() string { return pgx.Identifier{t.SubjectType + "_id"}.Sanitize() }
 

@@ -40,7 +40,7 @@ func (f *Feed) find(ctx context.Context, reread bool) (findings, error) {
 	)
 	group, inner := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
-		ahead, err = f.readAhead(inner)
+		ahead, err = f.readAhead(inner, reread)
 		return err
 	})
 	if reread {
@@ -75,17 +75,20 @@ func (f *Feed) readPage(ctx context.Context, at openfga.Position) (page, error) 
 	})
 }
 
-// readAhead reads from the newest mark to the end of the log. One short page does not prove the
-// end, and busy writers may never leave an empty one, so two short pages in a row count as well.
-func (f *Feed) readAhead(ctx context.Context) (pages []page, err error) {
+// readAhead reads from the newest mark to the end of the log. A read that fails can end a page
+// in silence, so it takes two short or empty pages in a row to be sure of the end.
+func (f *Feed) readAhead(ctx context.Context, sure bool) (pages []page, err error) {
 	at := f.history.marks[len(f.history.marks)-1].position
 	for short := 0; short < 2; {
 		p, err := f.readPage(ctx, at)
-		if err != nil || len(p.entries) == 0 {
+		if err != nil || len(p.entries) == 0 && !sure {
 			return pages, err
 		}
-		if pages, at, short = append(pages, p), p.end, short+1; len(p.entries) >= openfga.PageSize {
+		if at, short = p.end, short+1; len(p.entries) >= openfga.PageSize {
 			short = 0
+		}
+		if len(p.entries) > 0 {
+			pages = append(pages, p)
 		}
 	}
 	return pages, nil

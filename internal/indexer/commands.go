@@ -8,8 +8,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/index"
 	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/reconcile"
 )
 
 // eachStore runs a one-off command. A store that fails does not stop the rest.
@@ -78,4 +80,34 @@ func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {
 	var b pgx.Batch
 	s.schema.Define(&b, d)
 	return tx.SendBatch(ctx, &b).Close()
+}
+
+// identify reads the definition, and takes the store's id from it if the settings name none.
+func (s *store) identify(ctx context.Context) (postgres.Definition, error) {
+	stored, err := s.schema.Definition(ctx, s.pool)
+	if err != nil {
+		return stored, err
+	}
+	if s.ID == "" {
+		if s.ID, s.source = stored.StoreID, s.openfga.Store(stored.StoreID); s.ID == "" {
+			return stored, reconcile.ErrNotBuilt
+		}
+	}
+	return stored, s.schema.RequireStore(stored, s.ID)
+}
+
+// adopt takes what to index from the stored definition, so that a one-off command does not change it.
+func (s *store) adopt(d postgres.Definition) {
+	settings := *s.settings
+	settings.Index, settings.IDTypes = nil, map[string]catalog.IDType{}
+	settings.ClockParam, settings.ClockTick = d.ClockParam, d.ClockTick
+	for _, t := range d.Tables {
+		for _, relation := range t.Relations {
+			settings.Index, settings.Layout = append(settings.Index, t.Target(relation)), t.Layout
+			settings.IDTypes[t.SubjectType], settings.IDTypes[t.ObjectType] = t.SubjectID, t.ObjectID
+		}
+	}
+	if s.settings = &settings; s.ModelID == "" && d.Pinned {
+		s.ModelID = d.ModelID
+	}
 }

@@ -40,8 +40,9 @@ type Indexer struct {
 	publisher *events.Publisher // nil without NATS
 	metrics   *metrics
 
-	// Loads and builds keep a connection for long, so they may take only some of the pool.
-	loads, verifications *semaphore.Weighted
+	// These jobs keep a connection for long, so each kind may take only some of the pool. A store that
+	// is built and only has to be loaded again never waits for others to be read from OpenFGA.
+	builds, loads, verifications *semaphore.Weighted
 
 	running atomic.Bool // the stores are known
 	mu      sync.Mutex
@@ -59,8 +60,9 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	x := &Indexer{
 		settings: settings, log: log, started: time.Now(), stores: map[string]*store{},
-		name:  fmt.Sprintf("%s-%d-%s", host, os.Getpid(), strings.ToLower(rand.Text()[:4])),
-		loads: semaphore.NewWeighted(int64(size / 2)), verifications: semaphore.NewWeighted(1),
+		name:   fmt.Sprintf("%s-%d-%s", host, os.Getpid(), strings.ToLower(rand.Text()[:4])),
+		builds: semaphore.NewWeighted(int64(size * 3 / 8)), loads: semaphore.NewWeighted(int64(max(1, size/4))),
+		verifications: semaphore.NewWeighted(1),
 	}
 	x.metrics = newMetrics(registry, x)
 	var err error
@@ -141,11 +143,9 @@ func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, er
 	if x.settings.DiscoverStores {
 		ids, err := postgres.StoresUnder(ctx, x.pool, x.settings.Schema)
 		if err == nil && askOpenFGA {
-			var live []openfga.StoreInfo
+			var live []string
 			live, err = x.openfga.Stores(ctx)
-			for _, info := range live {
-				ids = append(ids, info.ID)
-			}
+			ids = append(ids, live...)
 		}
 		if err != nil {
 			return nil, err

@@ -24,7 +24,7 @@ func (s *store) contend(ctx context.Context) error {
 	defer s.release(ctx, true)
 	for announced := false; ; {
 		asked := time.Now()
-		lease, err := s.tryLease(ctx, 0)
+		lease, err := s.claim(ctx)
 		switch {
 		case errors.Is(err, postgres.ErrNoIndex):
 			return err
@@ -39,7 +39,7 @@ func (s *store) contend(ctx context.Context) error {
 			s.release(ctx, false)
 			announced = false
 		case !announced && err == nil:
-			s.log.Info("standing by: another indexer leads this store")
+			s.log.Info("standing by")
 			announced = true
 		}
 		pause := s.settings.Lease / 18
@@ -52,12 +52,31 @@ func (s *store) contend(ctx context.Context) error {
 	}
 }
 
-func (s *store) tryLease(ctx context.Context, epoch int64) (postgres.Lease, error) {
+// claim tries to take the lease, but only with a way to OpenFGA, and also from a leader that has none.
+func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
+	reaches := func() bool {
+		_, err := s.source.Ping(ctx)
+		return err == nil || openfga.IsStoreGone(err)
+	}
+	if s.openfga.CutOffFor() > 0 && !reaches() {
+		return postgres.Lease{}, nil
+	}
+	lease, err := s.tryLease(ctx, 0, false)
+	if err == nil && lease.Epoch == 0 && lease.Stranded && reaches() {
+		return s.tryLease(ctx, 0, true)
+	}
+	return lease, err
+}
+
+func (s *store) tryLease(ctx context.Context, epoch int64, seize bool) (postgres.Lease, error) {
 	ctx, cancel := context.WithTimeout(ctx, max(time.Second, s.settings.Lease/3))
 	defer cancel()
 	var activity string
 	s.locked(func() { activity = s.state.activity })
-	return s.candidate().Contend(ctx, s.leases, epoch, activity)
+	if s.openfga.CutOffFor() > s.settings.Lease/2 {
+		activity = postgres.Stranded
+	}
+	return s.candidate().Contend(ctx, s.leases, epoch, activity, seize)
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.
@@ -107,7 +126,7 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 func (s *store) renew(ctx context.Context, epoch int64, renewed time.Time) error {
 	for sleep(ctx, s.settings.Lease/4) {
 		asked := time.Now()
-		lease, err := s.tryLease(ctx, epoch)
+		lease, err := s.tryLease(ctx, epoch, false)
 		var busy bool
 		s.locked(func() { busy = s.state.activity != "" })
 		switch {

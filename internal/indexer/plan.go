@@ -12,7 +12,6 @@ import (
 	"github.com/fgaindex/fgaindex/internal/index"
 	"github.com/fgaindex/fgaindex/internal/layout"
 	"github.com/fgaindex/fgaindex/internal/postgres"
-	"github.com/fgaindex/fgaindex/internal/set"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -90,9 +89,11 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	for _, t := range x.Tables {
 		table := TableForecast{Name: t.Name("access"), Relations: t.Relations, Flat: t.Size(catalog.Flat), Compact: t.Size(catalog.Compact)}
 		if built && slices.ContainsFunc(stored.Tables, t.SameShape) {
-			if table.Effect, err = effectOn(ctx, tx, t); err != nil {
+			effect, err := t.Effect(ctx, tx, nil, planExamples)
+			if err != nil {
 				return f, err
 			}
+			table.Effect = &effect
 		}
 		f.Tables = append(f.Tables, table)
 	}
@@ -113,13 +114,4 @@ func (s *store) eachTuple(ctx context.Context, tx pgx.Tx, built bool, visit func
 		}
 	}
 	return nil
-}
-
-func effectOn(ctx context.Context, tx pgx.Tx, t *layout.Table) (*layout.Effect, error) {
-	if err := t.Restore(ctx, tx); err != nil {
-		return nil, err
-	}
-	edits, _, err := t.Diff(ctx, tx, nil)
-	effect := t.Plan(edits, new(set.Algebra)).Effect(planExamples)
-	return &effect, err
 }

@@ -3,6 +3,7 @@ package indexer
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -51,6 +52,9 @@ func (n *session) rebuild(ctx context.Context, seen observation, repair postgres
 		retired, err := job.writeTables(ctx, tx)
 		if err != nil {
 			return err
+		}
+		if job.reset == "" && len(batch.Changes) > 0 && n.index.Conditional() > 0 {
+			job.reset = unseenConditions
 		}
 		b = pgx.Batch{}
 		wanted.Tables = append(wanted.Tables, retired...)
@@ -102,8 +106,14 @@ func (r *rebuilding) writeTables(ctx context.Context, tx pgx.Tx) (retired []cata
 		wanted = append(wanted, t.Table)
 	}
 	// From here on readers may have to wait for a lock, so nothing slow is left.
-	for _, old := range r.definition.Tables {
-		if _, stays := counterpart(wanted, old); !stays {
+	outgoing := slices.DeleteFunc(slices.Clone(r.definition.Tables), func(old catalog.Table) bool {
+		return slices.ContainsFunc(wanted, func(t catalog.Table) bool { return t.ID == old.ID })
+	})
+	if err := layout.Lock(ctx, tx, outgoing); err != nil {
+		return nil, err
+	}
+	for _, old := range outgoing {
+		if _, replaced := counterpart(wanted, old); !replaced {
 			kept, err := layout.Retire(ctx, tx, old)
 			if err != nil {
 				return nil, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 	"sync"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/feed"
 	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/layout"
 	"github.com/fgaindex/fgaindex/internal/openfga"
 	"github.com/fgaindex/fgaindex/internal/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -28,8 +30,10 @@ type session struct {
 	definition postgres.Definition // as stored
 	cursor     postgres.Cursor
 	pulse      postgres.Pulse
+	lost       []int // the ids of tables that somebody has dropped
 	index      *index.Index
 	feed       *feed.Feed // nil while the store or its model is missing
+	caughtUp   bool       // with the feed, since the session began
 	outbox     *postgres.Outbox
 	published  chan struct{} // wakes the relay
 }
@@ -70,6 +74,13 @@ func (n *session) open(ctx context.Context) error {
 		if n.cursor, n.pulse, err = n.schema.Cursor(ctx, tx); err != nil {
 			return err
 		}
+		for _, t := range n.definition.Tables {
+			if intact, err := layout.Intact(ctx, tx, t); err != nil {
+				return err
+			} else if !intact {
+				n.lost = append(n.lost, t.ID)
+			}
+		}
 		repair, err = n.schema.Repairs(ctx, tx)
 		return err
 	})
@@ -79,13 +90,20 @@ func (n *session) open(ctx context.Context) error {
 	if n.outbox, err = n.writer.Outbox(ctx, n.settings.OutboxLimit); err != nil {
 		return err
 	}
-	if err := n.loads.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	defer n.loads.Release(1)
 	seen, err := n.await(ctx, true)
 	if err != nil {
 		return err
+	}
+	slots := n.loads
+	if n.cursor.Clock.IsZero() || n.cursor.Feed.Start.IsZero() || repair.Everything {
+		slots = n.builds
+	}
+	if err := slots.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer slots.Release(1)
+	if n.many() { // other stores may be waiting for the slot
+		ctx = openfga.WithPatience(ctx, 20*time.Second)
 	}
 	if seen.missing == nil {
 		if err := n.openFeed(ctx, seen, repair); err != nil {
@@ -106,7 +124,14 @@ func (n *session) open(ctx context.Context) error {
 
 // prepare makes the empty index that the settings and the model call for, and gives its definition.
 func (n *session) prepare(seen observation, clock time.Time) (postgres.Definition, error) {
-	wanted, err := n.define(n.definition, seen)
+	stored := n.definition
+	stored.Tables = slices.Clone(stored.Tables)
+	for i, t := range stored.Tables {
+		if slices.Contains(n.lost, t.ID) {
+			stored.Tables[i].Layout = "" // no shape is the same as that, so the table is made anew
+		}
+	}
+	wanted, err := n.define(stored, seen)
 	if err != nil {
 		return wanted, err
 	}
@@ -132,6 +157,9 @@ func (n *session) resume(ctx context.Context, wanted postgres.Definition) (resum
 	}
 	var b pgx.Batch
 	n.redefine(&b, wanted)
+	if n.index.Behind() && n.index.Conditional() > 0 {
+		n.announce(&b, nil, unseenConditions)
+	}
 	return true, n.commit(ctx, &b, nil)
 }
 

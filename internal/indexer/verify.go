@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/openfga"
 	"github.com/fgaindex/fgaindex/internal/postgres"
 	"github.com/fgaindex/fgaindex/internal/reconcile"
@@ -79,85 +78,4 @@ func (x *Indexer) Rebuild(ctx context.Context) error {
 		}
 		return s.carryOut(ctx, postgres.Repair{Everything: true})
 	})
-}
-
-// identify reads the definition, and takes the store's id from it if the settings name none.
-func (s *store) identify(ctx context.Context) (postgres.Definition, error) {
-	stored, err := s.schema.Definition(ctx, s.pool)
-	if err != nil {
-		return stored, err
-	}
-	if s.ID == "" {
-		if s.ID, s.source = stored.StoreID, s.openfga.Store(stored.StoreID); s.ID == "" {
-			return stored, reconcile.ErrNotBuilt
-		}
-	}
-	return stored, s.schema.RequireStore(stored, s.ID)
-}
-
-// adopt takes what to index from the stored definition, so that a one-off command does not change it.
-func (s *store) adopt(d postgres.Definition) {
-	settings := *s.settings
-	settings.Index, settings.IDTypes = nil, map[string]catalog.IDType{}
-	settings.ClockParam, settings.ClockTick = d.ClockParam, d.ClockTick
-	for _, t := range d.Tables {
-		for _, relation := range t.Relations {
-			settings.Index, settings.Layout = append(settings.Index, t.Target(relation)), t.Layout
-			settings.IDTypes[t.SubjectType], settings.IDTypes[t.ObjectType] = t.SubjectID, t.ObjectID
-		}
-	}
-	if s.settings = &settings; s.ModelID == "" && d.Pinned {
-		s.ModelID = d.ModelID
-	}
-}
-
-// carryOut asks the leader for a repair and waits for it. If there is no leader, it leads for that long.
-func (s *store) carryOut(ctx context.Context, repair postgres.Repair) error {
-	if err := s.connectNATS(); err != nil {
-		return err
-	}
-	id, err := s.schema.RequestRepair(ctx, s.pool, repair)
-	if err != nil {
-		return err
-	}
-	ctx, stop := context.WithCancel(ctx)
-	var led chan error
-	defer func() {
-		if stop(); led != nil {
-			<-led
-		}
-	}()
-	for sleep(ctx, 100*time.Millisecond) {
-		waits, err := s.schema.RepairWaits(ctx, s.pool, id)
-		if err != nil || !waits {
-			s.awaitOutbox(ctx, led != nil)
-			return err
-		}
-		status, err := s.schema.Status(ctx, s.pool)
-		if err != nil {
-			return err
-		}
-		if status.Leader == "" && led == nil {
-			if err := s.admit(ctx); err != nil {
-				return err
-			}
-			led = make(chan error, 1)
-			go func() { led <- s.contend(ctx); close(led) }()
-		}
-		select {
-		case err := <-led:
-			return err
-		default:
-		}
-	}
-	return ctx.Err()
-}
-
-// awaitOutbox gives a leader that is about to exit a moment to publish. The next one sends what is left.
-func (s *store) awaitOutbox(ctx context.Context, leading bool) {
-	for tries := 0; leading && s.publisher != nil && tries < 30 && sleep(ctx, 100*time.Millisecond); tries++ {
-		if status, err := s.schema.Status(ctx, s.pool); err != nil || status.OutboxDepth == 0 {
-			return
-		}
-	}
 }

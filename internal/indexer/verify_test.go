@@ -55,6 +55,18 @@ func TestVerifyFindsAndRepairsDrift(t *testing.T) {
 	})
 }
 
+func TestADroppedTableIsMadeAgain(t *testing.T) {
+	eachLayout(t, workload.Model, func(r *rig) {
+		r.write("document:a#viewer@user:anne")
+		r.start(canView...)
+		r.synced()
+		r.exec(map[string]string{"flat": `DROP TABLE fga.user_document_access`, "compact": `DROP TABLE fga._1_shown_grants CASCADE`}[r.flags[1]])
+		r.write("document:b#viewer@user:anne")
+		r.synced()
+		require.Equal(r, []string{"a", "b"}, r.documents("anne"))
+	})
+}
+
 func TestVerifyTakesNoWriteForDrift(t *testing.T) {
 	r := newRig(t, workload.Model, "--step-rows", "8")
 	r.load(series(300, "document:d%d#parent@folder:f"))

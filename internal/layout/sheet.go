@@ -54,19 +54,20 @@ type sheet interface {
 // frame is what a sheet knows of its table.
 type frame struct {
 	*Table
-	role      string // "shown" or "hidden"
-	name      string // what readers select from; until Publish, the sheet goes by draft
-	subjectID catalog.IDType
-	labels    []string          // the relation column, by slot.relation
-	byLabel   map[string]uint32 // only this sheet's own
+	role            string // "shown" or "hidden"
+	name            string // what readers select from; until Publish, the sheet goes by draft
+	members, grants string
+	subjectID       catalog.IDType
+	labels          []string          // the relation column, by slot.relation
+	byLabel         map[string]uint32 // only this sheet's own
 }
 
 func (f *frame) draft() string { return f.Private(f.role) }
 
 func (t *Table) newFrames() [2]*frame {
 	frames := [2]*frame{
-		{Table: t, role: "shown", name: t.Access(), subjectID: t.SubjectID, byLabel: map[string]uint32{}},
-		{Table: t, role: "hidden", name: t.Hidden(), subjectID: catalog.Text, byLabel: map[string]uint32{}},
+		{Table: t, role: "shown", name: t.Access(), members: t.Members(), grants: t.Grants(), subjectID: t.SubjectID, byLabel: map[string]uint32{}},
+		{Table: t, role: "hidden", name: t.Hidden(), members: t.HiddenMembers(), grants: t.HiddenGrants(), subjectID: catalog.Text, byLabel: map[string]uint32{}},
 	}
 	var labels []string
 	for _, relation := range t.Relations {
@@ -91,7 +92,7 @@ func (t *Table) newSheets(layout catalog.Layout) (sheets [2]sheet) {
 // sql fills in a sheet's names.
 func (f *frame) sql(sql string) string {
 	return strings.NewReplacer(
-		"{sheet}", f.name, "{draft}", f.draft(), "{members}", f.Private(f.role+"_members"), "{grants}", f.Private(f.role+"_grants"),
+		"{sheet}", f.name, "{draft}", f.draft(), "{members}", f.members, "{grants}", f.grants,
 		"{subject}", f.SubjectColumn(), "{object}", f.ObjectColumn(), "{subject type}", string(f.subjectID), "{object type}", string(f.ObjectID),
 		"{index}", fmt.Sprintf("_%d_%s", f.ID, f.role),
 	).Replace(sql)

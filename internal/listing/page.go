@@ -10,13 +10,8 @@ import (
 	"maps"
 	"net/http"
 	"slices"
-	"strings"
-
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/fgaindex/fgaindex/internal/access"
-	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/explain"
 )
 
 // Request is what a caller asks of a listing. Each method reads the fields that apply to it.
@@ -58,14 +53,6 @@ func (p Page) JSON() []byte {
 		out = append(out, item...)
 	}
 	return append(append(out, envelope[opening:]...), '\n')
-}
-
-// Users is the answer of Listing.Users.
-type Users struct {
-	Users      []string `json:"users" doc:"Sorted by bytes. user:* stands for everyone."`
-	Except     []string `json:"except,omitempty" doc:"Those whom user:* does not cover. Only the index can name them."`
-	NextCursor string   `json:"next_cursor" doc:"Empty on the last page."`
-	access.Outcome
 }
 
 // errNoItem does not tell a row that is absent from one that is denied.
@@ -137,6 +124,8 @@ func (l *Listing) ask(ctx context.Context, r Request, v view, answer func(*view)
 			break
 		}
 		r.Relations = v.table.relations(r.Relation)
+		// A page is confirmed after it is chosen, which is too late for a masked value that chooses it.
+		r.Higher = r.Higher || r.Confirm && slices.ContainsFunc(r.Relations[1:], v.steeredBy)
 		outcome, err = r.Store.Ask(ctx, r.Question, func(in *access.Inquiry) error {
 			v.in, v.grants = in, nil
 			if err := v.open(ctx); err != nil {
@@ -164,73 +153,6 @@ func (l *Listing) complete(ctx context.Context, r *Request) error {
 		return err
 	case !served:
 		return access.Invalid("relation %q is not indexed for %s: leave it out, or add it to the indexer's --index", r.Relation, l.Type)
-	}
-	return nil
-}
-
-// Classes of SQLSTATE.
-const (
-	badValue        = "22"
-	undefinedObject = "42"
-)
-
-func hasClass(err error, class string) bool {
-	raised, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && strings.HasPrefix(raised.Code, class)
-}
-
-// blame names the part of a request that Postgres could not read as its column's type.
-func (v *view) blame(ctx context.Context, err error, after *cursor) error {
-	if !hasClass(err, badValue) {
-		return err
-	}
-	bad := func(value, typ string) bool {
-		_, err := v.in.Store.Pool().Exec(ctx, "SELECT $1::"+typ, value)
-		return hasClass(err, badValue)
-	}
-	if after != nil && (bad(after.ID, string(v.table.idType)) || after.Key != nil && bad(*after.Key, v.table.columns[v.order.column].typ)) {
-		return errCursor
-	}
-	for _, name := range v.filtered {
-		for _, value := range v.filters[name] {
-			if typ := v.table.columns[name].typ; bad(value, typ) {
-				return access.Invalid("the filter %s needs a value of the type %s, which %q is not", name, typ, value)
-			}
-		}
-	}
-	return err
-}
-
-// Why explains the user's access to an object, whether or not the table has a row for it.
-func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explanation, error) {
-	if err := cmp.Or(l.validID(id), l.complete(ctx, &r)); err != nil {
-		return explain.Explanation{}, err
-	}
-	return explain.Why(ctx, r.Store, r.Question, r.Relation, id)
-}
-
-// Users gives one page of those who have access to an object, whether or not the table has a row for it.
-func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, err error) {
-	of := l.Name + " users"
-	after, err := parseCursor(r.Cursor, of)
-	if err = cmp.Or(err, l.validID(id), l.complete(ctx, &r)); err != nil {
-		return page, err
-	}
-	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)
-	audience, outcome, err := r.Store.Audience(ctx, r.Question, id, r.Relation)
-	page = Users{Users: append([]string{}, audience.Users...), Except: audience.Except, Outcome: outcome}
-	if after != nil {
-		page.Users = slices.DeleteFunc(page.Users, func(user string) bool { return user <= after.ID })
-	}
-	if len(page.Users) > r.Limit {
-		page.Users, page.NextCursor = page.Users[:r.Limit], cursor{Of: of, ID: page.Users[r.Limit-1]}.String()
-	}
-	return page, err
-}
-
-func (l *Listing) validID(id string) error {
-	if !access.ValidObject(l.Type, id) {
-		return access.Invalid("id %q is not an OpenFGA id: give it without its type, and without spaces, : or #", id)
 	}
 	return nil
 }

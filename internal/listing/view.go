@@ -49,16 +49,13 @@ func (v *view) open(ctx context.Context) (err error) {
 	if v.only != "" {
 		return nil
 	}
-	steering := append([]string{v.order.column}, v.filtered...)
-	if v.search != "" {
-		steering = append(steering, v.Search...)
-	}
 	for i, relation := range v.in.Relations {
-		steers := i > 0 && slices.ContainsFunc(steering, func(name string) bool { return v.table.relationOf(name) == relation })
+		steers := i > 0 && v.steeredBy(relation)
 		if i == 0 || steers {
 			v.grants[i], err = v.in.Grant(ctx, relation)
 		}
-		if err == nil && steers {
+		// Checking only the candidates that match would tell an end user, through `complete`, what those hold.
+		if err == nil && (steers || i == 0 && v.in.EndUser) {
 			v.grants[i], err = v.in.Settle(ctx, v.grants[i])
 		}
 		if err != nil {
@@ -66,6 +63,15 @@ func (v *view) open(ctx context.Context) (err error) {
 		}
 	}
 	return nil
+}
+
+// steeredBy reports whether a column that needs the relation decides which rows come, or in what order.
+func (v *view) steeredBy(relation string) bool {
+	steering := append([]string{v.order.column}, v.filtered...)
+	if v.search != "" {
+		steering = append(steering, v.Search...)
+	}
+	return slices.ContainsFunc(steering, func(name string) bool { return v.table.relationOf(name) == relation })
 }
 
 // row is a row of the table, before masking.

@@ -7,10 +7,12 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"os"
+	"sync/atomic"
 	"time"
 
 	sdk "github.com/openfga/go-sdk"
@@ -29,6 +31,7 @@ type Client struct {
 	api       sdk.APIExecutor
 	transport *http.Transport
 	host      string
+	cutOff    atomic.Pointer[time.Time] // since when no call has been answered
 	duration  *prometheus.HistogramVec
 	errors    *prometheus.CounterVec
 }
@@ -122,14 +125,27 @@ func (c *Client) execute(ctx context.Context, request sdk.APIExecutorRequest) (*
 // observe records a finished call and puts its error into this package's terms.
 func (c *Client) observe(ctx context.Context, call string, start time.Time, err error) error {
 	c.duration.WithLabelValues(call).Observe(time.Since(start).Seconds())
-	if err == nil {
-		return nil
-	}
-	if ctx.Err() != nil {
+	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
 	}
-	c.errors.WithLabelValues(call).Inc()
-	return c.explain(err)
+	if err != nil {
+		c.errors.WithLabelValues(call).Inc()
+		err = c.explain(err)
+	}
+	if _, answered := errors.AsType[*Error](err); answered || err == nil {
+		c.cutOff.Store(nil)
+	} else {
+		c.cutOff.CompareAndSwap(nil, &start)
+	}
+	return err
+}
+
+// CutOffFor is how long the client has tried in vain to reach the server; 0 if its last call was answered.
+func (c *Client) CutOffFor() time.Duration {
+	if since := c.cutOff.Load(); since != nil {
+		return time.Since(*since)
+	}
+	return 0
 }
 
 // call makes one call and decodes its answer. An empty body is an error, although the SDK takes it for success.

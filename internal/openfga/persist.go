@@ -16,16 +16,24 @@ func Backoff() *backoff.ExponentialBackOff {
 	return b
 }
 
+type patienceKey struct{}
+
+// WithPatience makes Persist give up on an outage that lasts so long.
+func WithPatience(ctx context.Context, patience time.Duration) context.Context {
+	return context.WithValue(ctx, patienceKey{}, patience)
+}
+
 // Persist repeats a call through an outage, until it succeeds, fails for good, or ctx ends.
 func Persist[T any](ctx context.Context, log *slog.Logger, call func() (T, error)) (T, error) {
 	var logged time.Time
+	patience, _ := ctx.Value(patienceKey{}).(time.Duration) // 0 is without limit
 	return backoff.Retry(ctx, func() (T, error) {
 		out, err := call()
 		if IsStoreGone(err) || errors.Is(err, ErrBadPosition) || errors.Is(err, ErrNoModel) {
 			return out, backoff.Permanent(err)
 		}
 		return out, err
-	}, backoff.WithBackOff(Backoff()), backoff.WithMaxElapsedTime(0), backoff.WithNotify(func(err error, _ time.Duration) {
+	}, backoff.WithBackOff(Backoff()), backoff.WithMaxElapsedTime(patience), backoff.WithNotify(func(err error, _ time.Duration) {
 		if time.Since(logged) > 10*time.Second {
 			logged = time.Now()
 			log.Warn("OpenFGA failed; retrying while synced_at stands still", "error", err)

@@ -20,19 +20,13 @@ type Store struct {
 // Store names a store without contacting the server.
 func (c *Client) Store(id string) *Store { return &Store{ID: id, client: c} }
 
-// StoreInfo is an entry in the server's list of stores.
-type StoreInfo struct {
-	ID   string `json:"id"`
-	Name string `json:"name"`
-}
-
-// Stores lists every store of the server.
-func (c *Client) Stores(ctx context.Context) ([]StoreInfo, error) {
-	var all []StoreInfo
+// Stores gives the id of every store of the server.
+func (c *Client) Stores(ctx context.Context) ([]string, error) {
+	var all []string
 	for token := ""; ; {
 		page, err := call[struct {
-			Stores []StoreInfo `json:"stores"`
-			Token  string      `json:"continuation_token"`
+			Stores []struct{ ID string }
+			Token  string `json:"continuation_token"`
 		}](ctx, c, sdk.APIExecutorRequest{
 			OperationName: "ListStores", Method: http.MethodGet, Path: "/stores",
 			QueryParameters: url.Values{"page_size": {"100"}, "continuation_token": {token}},
@@ -40,7 +34,9 @@ func (c *Client) Stores(ctx context.Context) ([]StoreInfo, error) {
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, page.Stores...)
+		for _, store := range page.Stores {
+			all = append(all, store.ID)
+		}
 		if token = page.Token; token == "" {
 			return all, nil
 		}

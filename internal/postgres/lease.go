@@ -2,11 +2,8 @@ package postgres
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -22,11 +19,15 @@ type Candidate struct {
 type Lease struct {
 	Epoch     int64 // 0 when another indexer has it
 	Preferred bool  // no live indexer has a better claim
+	Stranded  bool  // its holder cannot reach OpenFGA
 }
+
+// Stranded is the activity of a leader that cannot reach OpenFGA. An indexer that can may seize its lease.
+const Stranded = "cut off from OpenFGA"
 
 // Contend renews the lease of the given epoch or, for 0, tries to take it. It is a single
 // statement, so that a process frozen half-way holds no lock.
-func (c Candidate) Contend(ctx context.Context, pool *pgxpool.Pool, epoch int64, activity string) (Lease, error) {
+func (c Candidate) Contend(ctx context.Context, pool *pgxpool.Pool, epoch int64, activity string, seize bool) (Lease, error) {
 	var lease Lease
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
 		return conn.QueryRow(ctx, c.Schema.SQL(`
@@ -39,19 +40,20 @@ func (c Candidate) Contend(ctx context.Context, pool *pgxpool.Pool, epoch int64,
 			), me AS (
 				SELECT NOT $3 OR NOT EXISTS (
 					SELECT FROM {schema}._indexers WHERE expires_at > now() AND md5(name || $4) < md5($1 || $4)) AS preferred
+			), taken AS (
+				UPDATE {schema}._lease SET holder = $1, epoch = epoch + ($5::bigint = 0)::integer, expires_at = now() + $2::interval,
+					activity = $6, backend = CASE WHEN pg_backend_pid() = $7::bigint THEN pg_backend_pid() END
+				FROM me
+				WHERE CASE WHEN $5 <> 0 THEN epoch = $5
+					ELSE holder = $1 OR expires_at < now() - CASE WHEN preferred THEN '0' ELSE $2::interval / 3 END
+						OR backend IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_get_activity(backend))
+						OR $8 AND activity = $9 END
+				RETURNING epoch, preferred
 			)
-			UPDATE {schema}._lease SET holder = $1, epoch = epoch + ($5::bigint = 0)::integer, expires_at = now() + $2::interval,
-				activity = $6, backend = CASE WHEN pg_backend_pid() = $7::bigint THEN pg_backend_pid() END
-			FROM me
-			WHERE CASE WHEN $5 <> 0 THEN epoch = $5
-				ELSE holder = $1 OR expires_at < now() - CASE WHEN preferred THEN '0' ELSE $2::interval / 3 END
-					OR backend IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_get_activity(backend)) END
-			RETURNING epoch, preferred`),
-			c.Name, c.Term, c.Share, string(c.Schema), epoch, activity, int64(conn.Conn().PgConn().PID())).Scan(&lease.Epoch, &lease.Preferred)
+			SELECT coalesce(t.epoch, 0), coalesce(t.preferred, false), l.activity = $9 FROM {schema}._lease l LEFT JOIN taken t ON true`),
+			c.Name, c.Term, c.Share, string(c.Schema), epoch, activity, int64(conn.Conn().PgConn().PID()), seize, Stranded).
+			Scan(&lease.Epoch, &lease.Preferred, &lease.Stranded)
 	})
-	if errors.Is(err, pgx.ErrNoRows) {
-		return Lease{}, nil
-	}
 	return lease, c.Schema.explain(err)
 }
 
@@ -61,49 +63,6 @@ func (c Candidate) Release(ctx context.Context, q Querier, leaving bool) error {
 		WITH gone AS (DELETE FROM {schema}._indexers WHERE name = $1 AND $2)
 		UPDATE {schema}._lease SET holder = '', epoch = epoch + 1, expires_at = now(), backend = NULL WHERE holder = $1`), c.Name, leaving)
 	return err
-}
-
-// Writer makes the only transactions that may change an index.
-type Writer struct {
-	Schema Schema
-	Pool   *pgxpool.Pool
-	Epoch  int64
-}
-
-// Write runs fn in a transaction that fails unless the lease is still of the writer's epoch.
-func (w Writer) Write(ctx context.Context, fn func(pgx.Tx) error) error {
-	// Every statement here finds its rows by key. Plans are cached, and must stay right when a table has since grown.
-	begin := fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off;
-		SET LOCAL enable_mergejoin = off; SET LOCAL jit = off; %s; SELECT %s._fence(%d)`, noTimeouts, w.Schema.SQL("{schema}"), w.Epoch)
-	return pgx.BeginTxFunc(ctx, w.Pool, pgx.TxOptions{BeginQuery: begin}, fn)
-}
-
-// noTimeouts lifts the limits that the application's database may set, which a build would exceed.
-const noTimeouts = `SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`
-
-// Evict ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
-func (w Writer) Evict(ctx context.Context) error {
-	_, err := w.Pool.Exec(ctx, w.Schema.SQL(`
-		SELECT pg_terminate_backend(pid) FROM pg_locks
-		WHERE locktype = 'advisory' AND granted AND classid = $1::text::regclass::oid AND objid = 0 AND objsubid = 2
-		AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-		AND EXISTS (SELECT FROM {schema}._lease WHERE epoch = $2)`), w.Schema.SQL("{schema}._lease"), w.Epoch)
-	if HasCode(err, insufficientPrivilege) {
-		return fmt.Errorf("cannot end the last leader's transaction; give all indexers one Postgres role: %w", err)
-	}
-	return err
-}
-
-// Snapshot runs fn on one unchanging, read-only view of the database.
-func Snapshot(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) error {
-	return pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{BeginQuery: `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off; ` + noTimeouts}, fn)
-}
-
-// Unled gives a writer for a schema that no indexer has ever led. It stops working when one does.
-func (s Schema) Unled(ctx context.Context, pool *pgxpool.Pool) (Writer, bool, error) {
-	var unled bool
-	err := pool.QueryRow(ctx, s.SQL(`SELECT epoch = 0 FROM {schema}._lease`)).Scan(&unled)
-	return Writer{Schema: s, Pool: pool}, unled, err
 }
 
 // LeasePool gives a small pool of its own for leases, so that no build can starve them. Its

@@ -23,7 +23,6 @@ import (
 	"github.com/fgaindex/fgaindex/internal/layout"
 	"github.com/fgaindex/fgaindex/internal/openfga"
 	"github.com/fgaindex/fgaindex/internal/postgres"
-	"github.com/fgaindex/fgaindex/internal/set"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -77,6 +76,7 @@ type run struct {
 
 // Verify makes all three comparisons.
 func (j Job) Verify(ctx context.Context) (Report, error) {
+	ctx = openfga.WithPatience(ctx, 30*time.Second)
 	r := &run{Job: j, limiter: rate.NewLimiter(rate.Limit(j.Rate), j.Rate), seed: maphash.MakeSeed(), mirror: map[uint64]uint64{}}
 	if err := postgres.Snapshot(ctx, j.Pool, func(tx pgx.Tx) error { return r.compareTables(ctx, tx) }); err != nil {
 		return Report{}, err
@@ -125,33 +125,19 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 }
 
 func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pending []string) error {
-	if err := t.Restore(ctx, tx); err != nil {
-		return err
-	}
-	edits, strays, err := t.Diff(ctx, tx, nil)
+	effect, err := t.Effect(ctx, tx, pending, maxExamples)
 	if err != nil {
 		return err
 	}
-	excused := make(map[string]bool, len(pending))
-	for _, object := range pending {
-		excused[object] = true
-	}
-	var wrong []layout.Edit
-	for _, e := range edits {
-		if !excused[t.ObjectName(e.Object)] {
-			wrong = append(wrong, e)
-		}
-	}
-	effect := t.Plan(wrong, new(set.Algebra)).Effect(maxExamples)
 	for _, row := range effect.LostExamples {
 		r.example("row that should not be there: %s", row)
 	}
 	for _, row := range effect.GainedExamples {
 		r.example("missing row: %s", row)
 	}
-	if strays > 0 {
-		r.example("%d stray rows in %s", strays, t.Name("access"))
+	if effect.Strays > 0 {
+		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
 	}
-	r.Rows += strays + max(effect.Gained+effect.Lost, len(wrong)) // private rows count once for each object
+	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
 	return nil
 }

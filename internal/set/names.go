@@ -21,12 +21,6 @@ func (n *Names) ID(name string) uint32 {
 	return id
 }
 
-// Find gives a name's id, if it has one.
-func (n *Names) Find(name string) (uint32, bool) {
-	id, ok := n.ids[name]
-	return id, ok
-}
-
 // Name is the inverse of ID.
 func (n *Names) Name(id uint32) string { return n.names[id] }
 

@@ -114,7 +114,8 @@ func (p *pages) items(sql string, args ...any) []string {
 
 func (p *pages) listObjects(user string) (list []string) {
 	body := fmt.Sprintf(`{"type":"document","relation":"can_view","user":"user:%s","authorization_model_id":%q}`, user, p.store.ModelID)
-	response := must(p.http.Post(p.openfga.URL+"/stores/"+p.store.ID+"/streamed-list-objects", "application/json", strings.NewReader(body)))
+	response, err := p.http.Post(p.openfga.URL+"/stores/"+p.store.ID+"/streamed-list-objects", "application/json", strings.NewReader(body))
+	check(err)
 	defer func() { _ = response.Body.Close() }()
 	for lines := json.NewDecoder(response.Body); lines.More(); {
 		var line struct{ Result struct{ Object string } }
@@ -132,7 +133,8 @@ func (p *pages) baseline(user string) []string {
 }
 
 func (p *pages) get(url string) (answer page) {
-	response := must(p.http.Get(url))
+	response, err := p.http.Get(url)
+	check(err)
 	defer func() { _ = response.Body.Close() }()
 	body := must(io.ReadAll(response.Body))
 	if response.StatusCode != http.StatusOK {
