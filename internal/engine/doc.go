@@ -12,6 +12,7 @@
 //     cannot keep a removed member alive.
 //   - A read on the subtracted side of `but not` that stays inside its own cycle is undecided:
 //     OpenFGA's answer there depends on the path that it takes.
+//   - So is a subtracted side that leads to a ring on which OpenFGA trips (model.TripsOnRings).
 //
 // Nothing recurses along the data, so depth is unlimited. An Engine is not safe for concurrent use.
 package engine

@@ -46,6 +46,9 @@ func New(rules *model.Rules, now time.Time) *Engine {
 
 // Relation is a relation whose values and changes the caller can see.
 type Relation struct {
+	// Reached, unless nil, collects the objects whose value rests on something that an Apply touched, even if it stood still.
+	Reached map[uint32]bool
+
 	objects *objects
 	slot    uint32
 	changes []Change

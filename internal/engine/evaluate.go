@@ -18,16 +18,15 @@ func Combine(a, b Value, op func(a, b *set.Set) *set.Set) Value {
 	return Value{certain, op(a.Possible, b.Possible)}
 }
 
-func (e *Engine) evaluateNode(r ref) Value {
+func (e *Engine) evaluateNode(r ref) state {
 	o := e.types[r.typ]
-	e.sawLoop = false
+	e.sawLoop, e.sawRing = false, false
 	v := e.evaluate(o, r.object, o.typ.Slots[r.slot], false)
 	o.node(r.object, r.slot).undecided = e.sawLoop
-	if len(o.readers[r.object]) == 0 {
-		return v
+	if len(o.readers[r.object]) > 0 { // others inherit this value: make it one base for them to share
+		v = Combine(v, Value{}, func(s, _ *set.Set) *set.Set { return s.Flat() })
 	}
-	// Others inherit this value: make it one base for them to share.
-	return Combine(v, Value{}, func(s, _ *set.Set) *set.Set { return s.Flat() })
+	return state{v, e.sawRing && o.typ.Trips[r.slot]}
 }
 
 func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracted bool) Value {
@@ -53,7 +52,14 @@ func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracte
 		}
 		return v
 	case model.Without:
-		base, blocked := e.evaluate(o, object, rule.Children[0], subtracted), e.evaluate(o, object, rule.Children[1], true)
+		ringBefore := e.sawRing
+		e.sawRing = false
+		blocked := e.evaluate(o, object, rule.Children[1], true)
+		if e.sawRing {
+			blocked.Possible = set.Everyone
+		}
+		e.sawRing = e.sawRing || ringBefore
+		base := e.evaluate(o, object, rule.Children[0], subtracted)
 		return Combine(base, Value{Certain: blocked.Possible, Possible: blocked.Certain}, e.sets.Minus)
 	default:
 		return undecided
@@ -100,14 +106,16 @@ func (e *Engine) read(edges []edge, rule *model.Rule, subtracted bool) Value {
 }
 
 func (e *Engine) follow(edge edge, rule *model.Rule, subtracted bool) Value {
+	truth := e.clock.truth(edge.gate)
 	v := Value{set.Everyone, set.Everyone}
 	if rule.Op == model.Read {
 		source := e.types[e.rules.Links[rule.Link].Source.ID].node(edge.subject, rule.Slot)
 		if v = source.value; subtracted && e.cycle != 0 && source.low == e.cycle {
 			v, e.sawLoop = undecided, true
 		}
+		e.sawRing = e.sawRing || source.ringed && truth != model.False
 	}
-	switch e.clock.truth(edge.gate) {
+	switch truth {
 	case model.True:
 		return v
 	case model.Unknown:

@@ -41,6 +41,7 @@ type node struct {
 	selfLoop  bool
 	dirty     bool
 	undecided bool // the value rests on a cycle through `but not`, which a change elsewhere may break
+	ringed    bool // Check, on its way down from here, would trip on a ring
 }
 
 // ref names a node.

@@ -13,7 +13,18 @@ type pass struct {
 	sets    set.Algebra
 	cycle   uint32 // the id of the cyclic component being evaluated, or 0
 	sawLoop bool   // the last evaluation read its own cycle under `but not`
+	sawRing bool   // it read a ringed node
 }
+
+// state is what a node's readers see of it.
+type state struct {
+	Value
+	ringed bool
+}
+
+func (n *node) state() state { return state{n.value, n.ringed} }
+
+func (n *node) set(s state) { n.value, n.ringed = s.Value, s.ringed }
 
 func (e *Engine) mark(r ref) {
 	if n := e.node(r); !n.dirty {
@@ -41,14 +52,17 @@ func (e *Engine) propagate(report bool) {
 		switch {
 		case !slices.ContainsFunc(component, func(r ref) bool { n := e.node(r); return n.dirty || n.undecided }):
 		case len(component) == 1 && !last.selfLoop:
-			e.settle(component[0], last.value, e.evaluateNode(component[0]), report)
+			e.settle(component[0], last.state(), e.evaluateNode(component[0]), report)
 		default:
 			e.solveCycle(component, report)
 		}
 	}
 	for _, r := range order {
 		n := e.node(r)
-		*n = node{value: n.value, undecided: n.undecided}
+		*n = node{value: n.value, undecided: n.undecided, ringed: n.ringed}
+		if relation := e.types[r.typ].watched[r.slot]; relation != nil && relation.Reached != nil {
+			relation.Reached[r.object] = true
+		}
 	}
 	e.pass = pass{}
 	e.clock.known = nil
@@ -99,21 +113,23 @@ func (e *Engine) components() []ref {
 }
 
 // solveCycle finds the least fixed point. Values only grow on the way, so it ends.
+// Nodes start out ringed, and stay so unless a false condition cuts the ring.
 func (e *Engine) solveCycle(component []ref, report bool) {
 	e.cycle = e.node(component[0]).low
-	old := make([]Value, len(component))
+	old := make([]state, len(component))
 	for i, r := range component {
 		n := e.node(r)
-		old[i], n.value, n.dirty = n.value, Value{}, true
+		old[i], n.dirty = n.state(), true
+		n.set(state{ringed: e.types[r.typ].typ.Trips[r.slot]})
 	}
 	queue := slices.Clone(component)
 	slices.Reverse(queue) // the order of discovery, which follows the flow of members
 	for ; len(queue) > 0; queue = queue[1:] {
-		n, value := e.node(queue[0]), e.evaluateNode(queue[0])
-		if n.dirty = false; e.identical(n.value, value) {
+		n, next := e.node(queue[0]), e.evaluateNode(queue[0])
+		if n.dirty = false; e.identical(n.state(), next) {
 			continue
 		}
-		n.value = value
+		n.set(next)
 		e.eachReader(queue[0], func(r ref, reader *node) {
 			if reader.low == e.cycle && !reader.dirty {
 				reader.dirty, queue = true, append(queue, r)
@@ -122,15 +138,15 @@ func (e *Engine) solveCycle(component []ref, report bool) {
 	}
 	e.cycle = 0
 	for i, r := range component {
-		e.settle(r, old[i], e.node(r).value, report)
+		e.settle(r, old[i], e.node(r).state(), report)
 	}
 }
 
 // settle stores a node's new value and, if it differs, tells the nodes that read it and the caller.
-func (e *Engine) settle(r ref, old, value Value, report bool) {
+func (e *Engine) settle(r ref, old, next state, report bool) {
 	n := e.node(r)
-	if n.value = value; e.identical(old, value) {
-		n.value = old // the one that others already share
+	if n.set(next); e.identical(old, next) {
+		n.set(old) // the one that others already share
 		if e.sets.Identical(old.Certain, old.Possible) {
 			return // otherwise the conditions behind the doubt may have changed, which caches must hear of
 		}
@@ -140,10 +156,10 @@ func (e *Engine) settle(r ref, old, value Value, report bool) {
 	}
 	e.eachReader(r, func(_ ref, reader *node) { reader.dirty = true })
 	if relation := e.types[r.typ].watched[r.slot]; relation != nil {
-		relation.changes = append(relation.changes, Change{Object: r.object, Old: old, New: n.value})
+		relation.changes = append(relation.changes, Change{Object: r.object, Old: old.Value, New: n.value})
 	}
 }
 
-func (e *Engine) identical(a, b Value) bool {
-	return e.sets.Identical(a.Certain, b.Certain) && e.sets.Identical(a.Possible, b.Possible)
+func (e *Engine) identical(a, b state) bool {
+	return a.ringed == b.ringed && e.sets.Identical(a.Certain, b.Certain) && e.sets.Identical(a.Possible, b.Possible)
 }

@@ -21,7 +21,8 @@ type vertex struct {
 	edges []edge
 
 	value
-	solved bool
+	solved         bool
+	walked, ringed bool // by leadsToRing
 }
 
 // edge leads to a part of a definition or, through a tuple, to another object or to the user.

@@ -39,7 +39,7 @@ func (v *vertex) positive() []edge {
 }
 
 // solve finds the least fixed point, so a ring of groups does not keep itself alive. What an exclusion
-// subtracts is solved first; if that leads back to the exclusion itself, it is left for OpenFGA to decide.
+// subtracts is solved first; if that leads to a ring, on which OpenFGA may trip, it is left for OpenFGA to decide.
 func (v *vertex) solve(within map[*vertex]bool) {
 	order := v.unsolved(map[*vertex]bool{}, nil)
 	for _, u := range order {
@@ -73,6 +73,15 @@ func (v *vertex) unsolved(seen map[*vertex]bool, order []*vertex) []*vertex {
 	return append(order, v)
 }
 
+// leadsToRing reports whether a walk from v can come to one vertex twice.
+func (v *vertex) leadsToRing() bool {
+	if v != nil && !v.walked {
+		v.walked, v.ringed = true, true // as a walk that comes back will find it
+		v.ringed = slices.ContainsFunc(v.edges, func(e edge) bool { return e.to.leadsToRing() })
+	}
+	return v != nil && v.ringed
+}
+
 func (v *vertex) evaluate() (result value) {
 	switch v.kind {
 	case model.Intersection:
@@ -84,6 +93,9 @@ func (v *vertex) evaluate() (result value) {
 		spared := model.Unknown
 		if subtracted := v.edges[1].to; subtracted.solved {
 			spared = model.True - subtracted.truth
+		}
+		if v.edges[1].to.leadsToRing() {
+			spared = min(spared, model.Unknown)
 		}
 		result = v.edges[0].value()
 		result.truth = min(result.truth, spared)

@@ -26,6 +26,7 @@ type oracle struct {
 	values [2]map[string]crowd // certain, then possible, by object#relation
 	reads  map[string]map[string]bool
 	blocks [][2]string // reads under `but not`
+	ringed map[string]bool
 }
 
 const certain, possible = 0, 1
@@ -55,6 +56,7 @@ func newOracle(m randomModel, store []tuple.Tuple, now time.Time) *oracle {
 			o.tuples[t.Object+"#"+t.Relation] = append(o.tuples[t.Object+"#"+t.Relation], t)
 		}
 	}
+	o.findRings()
 	for all := nodes(); ; {
 		before := o.values[certain]
 		for _, half := range []int{possible, certain} {
@@ -71,6 +73,33 @@ func newOracle(m randomModel, store []tuple.Tuple, now time.Time) *oracle {
 		if maps.Equal(before, o.values[certain]) {
 			return o
 		}
+	}
+}
+
+// findRings keeps the nodes from which Check could walk on for ever.
+func (o *oracle) findRings() {
+	o.ringed = maps.Clone(o.model.trips)
+	for changed := true; changed; {
+		changed = false
+		for node, ringed := range o.ringed {
+			if typ, _, relation := tuple.Split(node); ringed && !o.leadsToRing(node, o.model.rules[typ+"#"+relation]) {
+				o.ringed[node], changed = false, true
+			}
+		}
+	}
+}
+
+func (o *oracle) leadsToRing(node string, e *expression) bool {
+	object, _, _ := strings.Cut(node, "#")
+	switch e.op {
+	case "computed":
+		return o.ringed[object+"#"+e.relation]
+	case "direct":
+		return slices.ContainsFunc(o.tuples[node], func(t tuple.Tuple) bool { return o.holds(t, possible) && o.ringed[t.User] })
+	case "from":
+		return slices.ContainsFunc(o.tuples[object+"#parent"], func(t tuple.Tuple) bool { return o.holds(t, possible) && o.ringed[t.User+"#"+e.relation] })
+	default:
+		return o.leadsToRing(node, e.left) || o.leadsToRing(node, e.right)
 	}
 }
 
@@ -102,7 +131,10 @@ func (o *oracle) evaluate(node string, e *expression, half int, blocking bool) (
 	case "and":
 		return o.evaluate(node, e.left, half, blocking) & o.evaluate(node, e.right, half, blocking)
 	case "but not":
-		return o.evaluate(node, e.left, half, blocking) &^ o.evaluate(node, e.right, 1-half, true)
+		if v = o.evaluate(node, e.left, half, blocking) &^ o.evaluate(node, e.right, 1-half, true); half == certain && o.leadsToRing(node, e.right) {
+			return 0
+		}
+		return v
 	case "computed":
 		return read(object + "#" + e.relation)
 	}

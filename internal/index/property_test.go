@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/openfga/language/pkg/go/transformer"
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
@@ -33,8 +32,6 @@ func eachSeed(t *testing.T, n uint64, test func(*testing.T, *rand.Rand)) {
 
 // define indexes every relation of the given types.
 func define(t *testing.T, m randomModel, schema string, layout catalog.Layout, indexed ...string) postgres.Definition {
-	json, err := transformer.TransformDSLToJSON(m.dsl())
-	require.NoError(t, err)
 	var targets []catalog.Target
 	for _, typ := range indexed {
 		for _, relation := range relations {
@@ -46,7 +43,7 @@ func define(t *testing.T, m randomModel, schema string, layout catalog.Layout, i
 	for i := range tables {
 		tables[i].ID = i + 1
 	}
-	return postgres.Definition{Model: json, Tables: tables, ClockParam: "current_time", ClockTick: time.Second}
+	return postgres.Definition{Model: m.json(t), Tables: tables, ClockParam: "current_time", ClockTick: time.Second}
 }
 
 func build(t *testing.T, d postgres.Definition, store []tuple.Tuple, now time.Time) *index.Index {
@@ -101,7 +98,7 @@ func requireOracle(t *testing.T, o *oracle, got map[string][2]crowd) {
 
 func TestIncrementalEqualsFromScratch(t *testing.T) {
 	eachSeed(t, 60, func(t *testing.T, r *rand.Rand) {
-		m := newRandomModel(r)
+		m := newRandomModel(t, r)
 		d := define(t, m, "fga", catalog.Flat, types...)
 		var store []tuple.Tuple
 		m.randomChanges(r, &store, r.IntN(60))

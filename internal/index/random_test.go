@@ -5,8 +5,13 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"testing"
 	"time"
 
+	"github.com/openfga/language/pkg/go/transformer"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/model"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -41,12 +46,13 @@ type expression struct {
 type randomModel struct {
 	rules   map[string]*expression   // by type#relation
 	allowed map[string][]restriction // by type#relation, including parent
+	trips   map[string]bool          // by object#relation: what OpenFGA's type system says of rings there
 }
 
 func pick[T any](r *rand.Rand, list []T) T { return list[r.IntN(len(list))] }
 
-func newRandomModel(r *rand.Rand) randomModel {
-	m := randomModel{map[string]*expression{}, map[string][]restriction{}}
+func newRandomModel(t *testing.T, r *rand.Rand) randomModel {
+	m := randomModel{map[string]*expression{}, map[string][]restriction{}, map[string]bool{}}
 	allow := func(name string, subjects ...string) {
 		for _, subject := range subjects {
 			entry := restriction{subject, pick(r, []string{"", "", "", "", "", "flag", "ratio", "until"})}
@@ -68,6 +74,12 @@ func newRandomModel(r *rand.Rand) randomModel {
 			}
 		}
 	}
+	parsed, err := model.Parse(m.json(t))
+	require.NoError(t, err)
+	for _, node := range nodes() {
+		typ, _, relation := tuple.Split(node)
+		m.trips[node] = parsed.TripsOnRings(typ, relation, "user")
+	}
 	return m
 }
 
@@ -84,6 +96,12 @@ func randomExpression(r *rand.Rand, i, depth int, direct bool) *expression {
 	default:
 		return &expression{op: "from", relation: relations[r.IntN(i+1)]}
 	}
+}
+
+func (m randomModel) json(t *testing.T) string {
+	json, err := transformer.TransformDSLToJSON(m.dsl())
+	require.NoError(t, err)
+	return json
 }
 
 func (m randomModel) dsl() string {

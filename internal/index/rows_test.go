@@ -124,7 +124,7 @@ func TestRowsAgreeWithTheOracleAndWithCheck(t *testing.T) {
 		server := testenv.NewStore(t, "")
 		var m randomModel
 		for tries := 0; server.ModelID == ""; tries++ { // OpenFGA refuses some, such as those that can never grant
-			m = newRandomModel(r)
+			m = newRandomModel(t, r)
 			_, err := server.WriteModel(t.Context(), m.dsl())
 			require.Less(t, tries, 200, err)
 		}
@@ -149,7 +149,7 @@ func TestRowsAgreeWithTheOracleAndWithCheck(t *testing.T) {
 			got := answers(layouts[0].index)
 			requireOracle(t, newOracle(m, store, now), got)
 			send(t, server, &sent, store)
-			compareWithCheck(t, r, server, got, allowed, now, compared)
+			compareWithCheck(t, r, m, server, got, allowed, now, compared)
 		}
 	})
 	t.Logf("Check confirmed %d grants and %d denials", compared[true], compared[false])
@@ -171,7 +171,7 @@ func send(t *testing.T, server *testenv.Store, sent *[]tuple.Tuple, store []tupl
 }
 
 // compareWithCheck asserts, under several contexts, that Check denies no row and allows nothing that is not a candidate.
-func compareWithCheck(t *testing.T, r *rand.Rand, server *testenv.Store, got map[string][2]crowd, allowed map[string]bool, now time.Time, compared map[bool]int) {
+func compareWithCheck(t *testing.T, r *rand.Rand, m randomModel, server *testenv.Store, got map[string][2]crowd, allowed map[string]bool, now time.Time, compared map[bool]int) {
 	keys := slices.Sorted(maps.Keys(allowed))
 	granted := slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return !allowed[key] })
 	for i := 0; i < 12 && len(keys) > 0; i++ {
@@ -190,7 +190,7 @@ func compareWithCheck(t *testing.T, r *rand.Rand, server *testenv.Store, got map
 		var user int
 		_, _ = fmt.Sscan(subject, &user)
 		if allowed[key] || got[node][possible]>>user&1 == 0 {
-			require.Equal(t, answer, allowed[key], "%s with %s", key, context)
+			require.Equal(t, answer, allowed[key], "%s with %s\n%s", key, context, m.dsl())
 			compared[answer]++
 		}
 	}
