@@ -26,20 +26,14 @@ type question struct {
 	allowed         bool
 }
 
-// stands reports whether the engine still gives that answer.
-func (q question) stands() bool {
-	v := q.values.Value(q.object)
-	return v.Certain.Has(q.subject) == q.allowed && v.Possible.Has(q.subject) == q.allowed
-}
-
-// compareAnswers asks Check about a sample. A write between the two answers changes the engine's
-// when the log is next read, which excuses the question.
+// compareAnswers asks Check about a sample. A write between the two answers turns up when the log is
+// next read, and excuses the questions that rest on its tuple, even if a later write has undone it.
 func (r *run) compareAnswers(ctx context.Context) error {
 	var open []question
 	for _, t := range r.index.Tables {
 		for i, relation := range t.Relations {
 			if t.Serves(relation) {
-				open = append(open, draw(t, i)...)
+				open, t.Values[i].Reached = append(open, draw(t, i)...), map[uint32]bool{}
 			}
 		}
 	}
@@ -65,7 +59,7 @@ func (r *run) compareAnswers(ctx context.Context) error {
 		if _, err := r.catchUp(ctx); err != nil {
 			return err
 		}
-		open = slices.DeleteFunc(disputed, func(q question) bool { return !q.stands() })
+		open = slices.DeleteFunc(disputed, func(q question) bool { return q.values.Reached[q.object] })
 	}
 	for _, q := range open {
 		r.Checks++
@@ -78,12 +72,12 @@ func draw(t *layout.Table, relation int) (drawn []question) {
 	values := t.Values[relation]
 	for i := 0; i < 2*samples && values.Objects().Len() > 0; i++ {
 		q := question{values: values, object: rand.Uint32N(uint32(values.Objects().Len())), subject: rand.Uint32N(uint32(t.Subjects()))}
-		certain := values.Value(q.object).Certain
-		if listed := slices.Collect(certain.All()); i%2 == 0 && len(listed) > 0 {
+		v := values.Value(q.object)
+		if listed := slices.Collect(v.Certain.All()); i%2 == 0 && len(listed) > 0 {
 			q.subject = listed[rand.IntN(len(listed))]
 		}
 		q.Key = tuple.Key{Object: t.Object(q.object), Relation: t.Relations[relation], User: t.Subject(q.subject)}
-		if q.allowed = certain.Has(q.subject); q.stands() { // not conditional
+		if q.allowed = v.Certain.Has(q.subject); q.allowed == v.Possible.Has(q.subject) { // not conditional
 			drawn = append(drawn, q)
 		}
 	}
