@@ -33,9 +33,9 @@ type verdict struct {
 type timer struct {
 	condition
 	verdict
-	link   *model.Link
-	object uint32
-	place  int // in due, or -1
+	link            *model.Link
+	object, subject uint32
+	place           int // in due
 }
 
 // Now is the time for which conditions are evaluated.
@@ -57,9 +57,11 @@ func (e *Engine) gateFor(t tuple.Tuple) (uint32, bool) {
 	if t.Condition == "" {
 		return gateOpen, true
 	}
-	c := &e.clock
-	written := condition{t.Condition, t.Context}
-	v := e.judge(written)
+	return e.gateOf(condition{t.Condition, t.Context})
+}
+
+func (e *Engine) gateOf(written condition) (uint32, bool) {
+	c, v := &e.clock, e.judge(written)
 	switch {
 	case v.until.IsZero() && v.truth == model.Unknown:
 		return gateUnknown, true
@@ -95,13 +97,18 @@ func (e *Engine) advance(now time.Time) {
 	for len(c.due) > 0 && !c.due[0].until.After(c.now) {
 		t := c.due[0]
 		v := e.judge(t.condition)
-		if v.truth != t.truth {
+		if v.truth != t.truth || v.until.IsZero() {
 			e.markFeeds(t.link, t.object)
 		}
-		if t.verdict = v; v.until.IsZero() {
-			heap.Pop(&c.due)
-		} else {
+		if !v.until.IsZero() {
+			t.verdict = v
 			heap.Fix(&c.due, 0)
+			continue
+		}
+		// It is settled for good. Leave the edge as a new engine would load it, or it could go on closing a cycle.
+		e.detach(t.link, t.object, t.subject)
+		if gate, ok := e.gateOf(t.condition); ok {
+			e.attach(t.link, t.object, edge{t.link.ID, t.subject, gate}, true)
 		}
 	}
 }
@@ -118,7 +125,7 @@ func (c *clock) truth(gate uint32) model.Truth {
 }
 
 func (c *clock) stop(gate uint32) {
-	if t := c.timers[gate]; t != nil && t.place >= 0 {
+	if t := c.timers[gate]; t != nil {
 		heap.Remove(&c.due, t.place)
 	}
 	delete(c.timers, gate)
@@ -142,6 +149,6 @@ func (h *timerHeap) Push(x any) {
 
 func (h *timerHeap) Pop() any {
 	t := (*h)[len(*h)-1]
-	t.place, *h = -1, (*h)[:len(*h)-1]
+	*h = (*h)[:len(*h)-1]
 	return t
 }

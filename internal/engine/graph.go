@@ -96,7 +96,7 @@ func (e *Engine) attach(link *model.Link, object uint32, added edge, sorted bool
 		e.conditional++
 	}
 	if t := e.clock.timers[added.gate]; t != nil {
-		t.link, t.object = link, object
+		t.link, t.object, t.subject = link, object, added.subject
 	}
 }
 
