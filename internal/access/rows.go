@@ -95,22 +95,25 @@ func (r rows) objects(args *Args) string {
 		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE m.%s`, members, object, grants, relation, subject)
 }
 
+// hashedAudiences is how many of a subject's audiences a statement keeps in a hash table. Any more are looked up one by one.
+const hashedAudiences = 2000
+
 // hold is a condition that costs a few index lookups, however much the subject can see.
 func (r rows) hold(args *Args, id ID) string {
 	flat, members, grants := r.names()
 	subjects, relation := r.placeholders(args)
 	match := fmt.Sprintf("a.relation = %s AND a.%s = %s", relation, r.table.ObjectColumn(), id.as(r.table.ObjectID))
-	lookups := make([]string, len(subjects))
-	for i, subject := range subjects {
-		if r.table.Layout == catalog.Flat {
-			lookups[i] = fmt.Sprintf("EXISTS (SELECT FROM %s a WHERE a.%s = %s AND %s OFFSET 0)", flat, r.table.SubjectColumn(), subject, match)
-		} else {
-			lookups[i] = fmt.Sprintf("EXISTS (SELECT FROM %s m WHERE m.%s = %s AND m.audience = a.audience OFFSET 0)", members, r.table.SubjectColumn(), subject)
-		}
-	}
-	found := "(" + strings.Join(lookups, " OR ") + ")"
 	if r.table.Layout == catalog.Flat {
-		return found
+		lookups := make([]string, len(subjects))
+		for i, subject := range subjects {
+			lookups[i] = fmt.Sprintf("EXISTS (SELECT FROM %s a WHERE a.%s = %s AND %s OFFSET 0)", flat, r.table.SubjectColumn(), subject, match)
+		}
+		return "(" + strings.Join(lookups, " OR ") + ")"
+	}
+	audiences := fmt.Sprintf("SELECT m.audience FROM %s m WHERE m.%s IN (%s)", members, r.table.SubjectColumn(), strings.Join(subjects, ", "))
+	found := "EXISTS (" + audiences + " AND m.audience = a.audience OFFSET 0)"
+	if !r.hidden {
+		found = fmt.Sprintf("(a.audience IN (%s LIMIT %d)) IS TRUE OR EXISTS (%[1]s OFFSET %[2]d) AND %s", audiences, hashedAudiences, found)
 	}
 	return fmt.Sprintf("EXISTS (SELECT FROM (SELECT a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s OFFSET 0)", grants, match, found)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -95,6 +96,20 @@ func TestPagesEqualOpenFGAInEveryOrder(t *testing.T) {
 		assert.Equal(t, want, c.all(path, "", higher).ids(), "the source changes with every page")
 		assert.Len(t, c.post(listObjects, objectsOf("user:o0-u0")).Objects, len(want))
 	})
+}
+
+func TestAUserInThousandsOfAudiencesSeesEverything(t *testing.T) {
+	t.Parallel()
+	const n = 2100
+	r := newRig(t, testenv.NewStore(t, workload.Model))
+	r.exec(fmt.Sprintf(`CREATE TABLE documents AS SELECT 'd' || n AS id FROM generate_series(1, %d) n; ALTER TABLE documents ADD PRIMARY KEY (id); ANALYZE documents`, n))
+	keys := r.column(`SELECT format(key, id) FROM documents,
+		unnest('{document:%s#parent@folder:%1$s, folder:%s#viewer@user:anne, folder:%s#viewer@user:%1$s}'::text[]) key`)
+	require.NoError(t, r.store.BulkLoad(t.Context(), slices.Values(testenv.Tuples(keys...))))
+	r.indexOnce(driveIndex, "--layout=compact")
+	require.Len(t, r.column(`SELECT audience::text FROM fga._1_shown_members WHERE user_id = 'anne'`), n)
+	c := r.serve("listings: {documents: {type: document, table: public.documents, sort: [id]}}")
+	assert.Equal(t, r.column(`SELECT id FROM documents ORDER BY id`), c.all("/v1/documents?user=user:anne&limit=100").ids())
 }
 
 func TestMaskedFieldsShowNowhere(t *testing.T) {

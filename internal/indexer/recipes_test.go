@@ -75,7 +75,7 @@ func TestTheManualsRecipes(t *testing.T) {
 		r.load([]string{"document:o0-d1#viewer@user:anne", "document:o0-d2#viewer@user:anne"})
 		stop := r.start(canView...)
 		r.synced()
-		for user, mostRead := range map[string]float64{"anne": 100, "o0-u0": 2000} {
+		for user, mostRead := range map[string]float64{"anne": 100, "o0-u0": 1000} {
 			visible := map[string]bool{}
 			for _, id := range r.documents(user) {
 				visible[id] = true

@@ -88,12 +88,12 @@ func (c *compact) create() []string {
 
 func (c *compact) index() []string {
 	return []string{
-		c.sql(`CREATE UNIQUE INDEX {index}_members_key ON {members} ({subject}, audience)`),
+		c.sql(`CREATE UNIQUE INDEX {index}_members_key ON {members} ({subject key}, audience)`),
 		c.sql(`CREATE INDEX {index}_members_audience ON {members} (audience)`),
-		c.sql(`CREATE UNIQUE INDEX {index}_grants_key ON {grants} (audience, relation, {object})`),
-		c.sql(`CREATE INDEX {index}_grants_object ON {grants} ({object}, relation, audience)`),
-		c.sql(`ALTER TABLE {members} ADD PRIMARY KEY USING INDEX {index}_members_key`),
-		c.sql(`ALTER TABLE {grants} ADD PRIMARY KEY USING INDEX {index}_grants_key`),
+		c.sql(`CREATE UNIQUE INDEX {index}_grants_key ON {grants} (audience, {relation key}, {object key})`),
+		c.sql(`CREATE INDEX {index}_grants_object ON {grants} ({object key}, {relation key}, audience)`),
+		c.sql(`ALTER TABLE {members} REPLICA IDENTITY USING INDEX {index}_members_key`),
+		c.sql(`ALTER TABLE {grants} REPLICA IDENTITY USING INDEX {index}_grants_key`),
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/postgres"
 	"github.com/fgaindex/fgaindex/internal/set"
 )
@@ -20,12 +21,11 @@ func (f *flat) create() []string {
 	return []string{f.sql(`CREATE TABLE {draft} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`)}
 }
 
-// The key is built as an index first, since that does not block the readers of a table that is already visible.
 func (f *flat) index() []string {
 	return []string{
-		f.sql(`CREATE UNIQUE INDEX {index}_key ON {sheet} ({subject}, relation, {object})`),
-		f.sql(`CREATE INDEX {index}_object ON {sheet} ({object}, relation)`),
-		f.sql(`ALTER TABLE {sheet} ADD PRIMARY KEY USING INDEX {index}_key`),
+		f.sql(`CREATE UNIQUE INDEX {index}_key ON {sheet} ({subject key}, {relation key}, {object key})`),
+		f.sql(`CREATE INDEX {index}_object ON {sheet} ({object key}, {relation key})`),
+		f.sql(`ALTER TABLE {sheet} REPLICA IDENTITY USING INDEX {index}_key`),
 	}
 }
 
@@ -60,10 +60,14 @@ func (f *flat) scan(ctx context.Context, q postgres.Querier, objects []string, v
 	if objects != nil {
 		from, args = `{sheet} WHERE {object} = ANY($1::text[]::{object type}[])`, []any{objects}
 	}
+	inIndexOrder := `s.{object}`
+	if f.ObjectID == catalog.Text {
+		inIndexOrder += ` USING ~<~`
+	}
 	var object, label string
 	var subjects []string
 	rows, _ := q.Query(ctx, f.sql(`SELECT {object}::text, relation, array_agg({subject}::text) FROM (SELECT * FROM `+from+`) s
-		GROUP BY s.{object}, relation ORDER BY s.{object}, relation`), args...)
+		GROUP BY s.{object}, relation ORDER BY `+inIndexOrder+`, relation USING ~<~`), args...)
 	_, err = pgx.ForEachRow(rows, []any{&object, &label, &subjects}, func() error {
 		relation, ok := f.byLabel[label]
 		if !ok {

@@ -89,11 +89,22 @@ func (t *Table) newSheets(layout catalog.Layout) (sheets [2]sheet) {
 	return sheets
 }
 
+// bytewise makes an index compare text as bytes, while its column keeps the collation that joins need.
+// That is faster than a language's order, and no upgrade of the locale can make it miss a row to delete.
+// A primary key cannot do that, so a unique index stands in for one, in logical replication too.
+func bytewise(typ catalog.IDType) string {
+	if typ == catalog.Text {
+		return " text_pattern_ops"
+	}
+	return ""
+}
+
 // sql fills in a sheet's names.
 func (f *frame) sql(sql string) string {
 	return strings.NewReplacer(
 		"{sheet}", f.name, "{draft}", f.draft(), "{members}", f.members, "{grants}", f.grants,
 		"{subject}", f.SubjectColumn(), "{object}", f.ObjectColumn(), "{subject type}", string(f.subjectID), "{object type}", string(f.ObjectID),
+		"{subject key}", f.SubjectColumn()+bytewise(f.subjectID), "{object key}", f.ObjectColumn()+bytewise(f.ObjectID), "{relation key}", "relation"+bytewise(catalog.Text),
 		"{index}", fmt.Sprintf("_%d_%s", f.ID, f.role),
 	).Replace(sql)
 }

@@ -9,8 +9,8 @@ JOIN documents d ON d.id = a.document_id
 ORDER BY d.created_at DESC, d.id DESC LIMIT 50;`
 
 	FirstPageRecipe = `WITH walked AS MATERIALIZED (
-  SELECT * FROM (SELECT id, title, created_at FROM documents ORDER BY created_at DESC, id DESC LIMIT 2000) d
-  WHERE (SELECT fga.user_document_count($1, 'can_view', 5000) = 5000)
+  SELECT * FROM (SELECT id, title, created_at FROM documents ORDER BY created_at DESC, id DESC LIMIT 1000) d
+  WHERE (SELECT fga.user_document_count($1, 'can_view', 10000) = 10000)
     AND fga.user_document_allowed($1, 'can_view', d.id)
   LIMIT 50
 )

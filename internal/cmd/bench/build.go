@@ -87,7 +87,8 @@ func (s *site) copyTime() (took time.Duration) {
 		took = timed(func() {
 			must(conn.Exec(s.ctx, `BEGIN; SET LOCAL maintenance_work_mem = '256MB'; CREATE TABLE yardstick (LIKE flat.user_document_access)`))
 			must(raw.CopyFrom(s.ctx, file, `COPY yardstick FROM STDIN (FREEZE)`))
-			must(conn.Exec(s.ctx, `ALTER TABLE yardstick ADD PRIMARY KEY (user_id, relation, document_id); CREATE INDEX ON yardstick (document_id, relation); COMMIT`))
+			must(conn.Exec(s.ctx, `CREATE UNIQUE INDEX ON yardstick (user_id text_pattern_ops, relation text_pattern_ops, document_id text_pattern_ops);
+				CREATE INDEX ON yardstick (document_id text_pattern_ops, relation text_pattern_ops); COMMIT`))
 		})
 		_, err := conn.Exec(s.ctx, `DROP TABLE yardstick`)
 		return err
