@@ -13,6 +13,7 @@
 //     Otherwise a Read with higher consistency settles what the tuple holds.
 //   - After a start, entries that may have been applied before are settled unless the mirror agrees.
 //   - A batch ends only at the end of the log, so a page that splits a Write does not split it here.
+//   - A long part of the log, whether new or re-read, is read in several stretches at once.
 //
 // Outages are retried inside Poll. After an error from Poll the feed is spent; start a new one
 // from the last cursor that was stored or, after openfga.ErrBadPosition, read the store again.

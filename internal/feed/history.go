@@ -39,7 +39,7 @@ func (h *history) identify(e openfga.Entry) uint64 {
 
 // record takes entries read again from behind the newest mark, and the pages that follow it.
 func (h *history) record(behind []openfga.Entry, ahead []page) (found findings) {
-	now, newest := time.Now(), h.marks[len(h.marks)-1]
+	newest := h.marks[len(h.marks)-1]
 	met := make(map[uint64]int, len(behind))
 	var late []uint64
 	for _, e := range behind {
@@ -49,14 +49,14 @@ func (h *history) record(behind []openfga.Entry, ahead []page) (found findings) 
 		}
 	}
 	if found.late = len(late); late != nil {
-		h.add(mark{position: newest.position, at: now, last: newest.last, entries: late})
+		h.add(mark{position: newest.position, at: newest.at, last: newest.last, entries: late})
 	}
 	for _, p := range ahead {
 		ids := make([]uint64, len(p.entries))
 		for i, e := range p.entries {
 			ids[i] = h.identify(e)
 		}
-		h.add(mark{position: p.end, at: now, last: ids[len(ids)-1], length: len(ids), entries: ids})
+		h.add(mark{position: p.end, at: p.read, last: ids[len(ids)-1], length: len(ids), entries: ids})
 		found.entries = append(found.entries, p.entries...)
 	}
 	return found

@@ -3,6 +3,7 @@ package feed
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -11,19 +12,21 @@ import (
 	"github.com/fgaindex/fgaindex/internal/openfga"
 )
 
-const (
-	// overlap is how close in time two Writes must be for their entries to mingle in the log.
-	overlap = 5 * time.Millisecond
-	// A long re-read is split into stretches that are read at once, or busy writers would outrun it.
-	maxStretches = 4
-	minStretch   = 5 * openfga.PageSize
-)
+// overlap is how close in time two Writes must be for their entries to mingle in the log.
+const overlap = 5 * time.Millisecond
+
+// readers is how many stretches a part of the log is split into, to be read at once. The more pages it has,
+// the more of a busy server's time the feed claims, so writers cannot outrun it.
+func readers(pages int) int { return min(16, 1+int(math.Sqrt(float64(pages)/2))) }
 
 // page is a part of the log and the position after it.
 type page struct {
 	entries []openfga.Entry
 	end     openfga.Position
+	read    time.Time // end stands for no later time
 }
+
+func (p page) last() openfga.Entry { return p.entries[len(p.entries)-1] }
 
 // findings are the entries that were seen for the first time.
 type findings struct {
@@ -71,6 +74,7 @@ func (f *Feed) find(ctx context.Context, reread bool) (findings, error) {
 func (f *Feed) readPage(ctx context.Context, at openfga.Position) (page, error) {
 	return openfga.Persist(ctx, f.log, func() (p page, err error) {
 		p.entries, p.end, err = f.store.Changes(ctx, at)
+		p.read = time.Now()
 		return p, err
 	})
 }
@@ -79,16 +83,25 @@ func (f *Feed) readPage(ctx context.Context, at openfga.Position) (page, error) 
 // in silence, so it takes two short or empty pages in a row to be sure of the end.
 func (f *Feed) readAhead(ctx context.Context, sure bool) (pages []page, err error) {
 	at := f.history.marks[len(f.history.marks)-1].position
-	for short := 0; short < 2; {
+	for short, full, patience := 0, 0, leapAfter; short < 2; {
 		p, err := f.readPage(ctx, at)
 		if err != nil || len(p.entries) == 0 && !sure {
 			return pages, err
 		}
 		if at, short = p.end, short+1; len(p.entries) >= openfga.PageSize {
-			short = 0
+			short, full = 0, full+1
 		}
 		if len(p.entries) > 0 {
 			pages = append(pages, p)
+		}
+		if short == 0 && full >= patience && time.Since(p.last().Time) > minLeap {
+			stretches, err := f.leap(ctx, p)
+			if err != nil {
+				return nil, err
+			}
+			if full, patience = 0, 2*patience; len(stretches) > 0 {
+				pages, at, patience = append(pages, stretches...), stretches[len(stretches)-1].end, leapAfter
+			}
 		}
 	}
 	return pages, nil
@@ -96,7 +109,12 @@ func (f *Feed) readAhead(ctx context.Context, sure bool) (pages []page, err erro
 
 // readBehind reads from the first of some marks to the last. It is not whole if the log ended before one of them.
 func (f *Feed) readBehind(ctx context.Context, marks []mark) (entries []openfga.Entry, whole bool, err error) {
-	ends := split(marks)
+	stretches, whole, err := f.readStretches(ctx, split(marks))
+	return slices.Concat(stretches...), whole, err
+}
+
+// readStretches reads from each mark to the next, all at once.
+func (f *Feed) readStretches(ctx context.Context, ends []mark) (stretches [][]openfga.Entry, whole bool, err error) {
 	stretches, reached := make([][]openfga.Entry, len(ends)-1), make([]bool, len(ends)-1)
 	group, ctx := errgroup.WithContext(ctx)
 	for i := range stretches {
@@ -106,7 +124,7 @@ func (f *Feed) readBehind(ctx context.Context, marks []mark) (entries []openfga.
 		})
 	}
 	err = group.Wait()
-	return slices.Concat(stretches...), !slices.Contains(reached, false), err
+	return stretches, !slices.Contains(reached, false), err
 }
 
 // split picks the marks at which stretches of about equal length begin and end.
@@ -117,7 +135,7 @@ func split(marks []mark) []mark {
 	}
 	ends, length := marks[:1:1], 0
 	for i, m := range marks[1:] {
-		if length += m.length; length > max(minStretch, total/maxStretches) || i == len(marks)-2 {
+		if length += m.length; length > max(openfga.PageSize, total/readers(total/openfga.PageSize)) || i == len(marks)-2 {
 			ends, length = append(ends, m), 0
 		}
 	}

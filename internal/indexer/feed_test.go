@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -131,6 +132,32 @@ func TestAWriteSplitByAPageIsAppliedWhole(t *testing.T) {
 	r.start(canView...)
 	r.synced()
 	require.Equal(r, []string{"d49"}, r.column(`SELECT id FROM shown`))
+}
+
+func TestABacklogIsReadInStretchesAndNothingIsSkipped(t *testing.T) {
+	r := newRig(t, workload.Model, "--window", "0s") // so that no re-read makes up for a gap
+	proxy := testenv.NewHTTPProxy(r, r.store.Server.URL)
+	flags := []string{"--index", "document#can_view", "--api-url", proxy.URL}
+	r.write("document:first#viewer@user:anne")
+	stop := r.start(flags...)
+	r.synced()
+	stop()
+	keys := series(4000, "document:d%d#viewer@user:anne")
+	for batch := range slices.Chunk(keys, 70) {
+		r.write(batch...)
+	}
+	r.remove(keys[:50]...)
+	var probes atomic.Int64
+	proxy.Inject(func(request *http.Request) int {
+		if request.URL.Query().Has("start_time") {
+			probes.Add(1)
+		}
+		return 0
+	})
+	r.start(flags...)
+	r.synced()
+	require.Positive(r, probes.Load())
+	require.Equal(r, r.viewers(), r.rows())
 }
 
 func TestARestartResumesAndAnOutageStopsSyncedAt(t *testing.T) {

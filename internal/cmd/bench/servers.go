@@ -92,15 +92,20 @@ func (b *bench) newSite(dsl string, tuples iter.Seq[tuple.Tuple]) *site {
 	s.pool = must(postgres.Connect(b.ctx, s.database, "bench", clients))
 	b.cleanups = append(b.cleanups, s.pool.Close)
 	check(s.store.BulkLoad(b.ctx, tuples))
-	inner := must(postgres.Connect(b.ctx, b.openfga.DatabaseURL, "bench", 1))
-	defer inner.Close()
-	must(inner.Exec(b.ctx, `VACUUM ANALYZE tuple`))
+	b.tidyOpenFGA("tuple")
 	s.readTime = timed(func() {
 		for page, err := range s.client.Pages(b.ctx, (&config.Common{}).Logger()) {
 			s.tuples += len(must(page, err))
 		}
 	})
 	return s
+}
+
+// tidyOpenFGA does to one of OpenFGA's tables what autovacuum would do within a minute.
+func (b *bench) tidyOpenFGA(table string) {
+	pool := must(postgres.Connect(b.ctx, b.openfga.DatabaseURL, "bench", 1))
+	defer pool.Close()
+	must(pool.Exec(b.ctx, "VACUUM ANALYZE "+table))
 }
 
 // program is a running indexer or queryapi.

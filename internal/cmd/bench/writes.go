@@ -68,18 +68,15 @@ func (s *site) joinAndLeave(name, size, layout string, p *pages) {
 	}
 }
 
-// sustainedWrites has eight writers add documents, 100 tuples to a Write, as fast as OpenFGA takes them.
-func (s *site) sustainedWrites(name, layout string, d workload.Drive) {
-	const seconds = 45
-	var documents atomic.Int64
+// addDocuments has eight writers add documents, 100 tuples to a Write, as fast as OpenFGA takes them.
+func (s *site) addDocuments(d workload.Drive, count *atomic.Int64, end time.Time) (wait func() error) {
 	var writers errgroup.Group
-	end := time.Now().Add(seconds * time.Second)
 	for range 8 {
 		writers.Go(func() (err error) {
 			for err == nil && time.Now().Before(end) {
 				var batch []tuple.Tuple
 				for range 50 {
-					document := fmt.Sprint("document:added", documents.Add(1))
+					document := fmt.Sprint("document:added", count.Add(1))
 					batch = append(batch, testenv.Tuples(
 						fmt.Sprintf("%s#parent@folder:o0-f%d", document, rand.N(d.Folders())),
 						fmt.Sprintf("%s#owner@user:o0-u%d", document, rand.N(d.Users)))...)
@@ -89,18 +86,30 @@ func (s *site) sustainedWrites(name, layout string, d workload.Drive) {
 			return err
 		})
 	}
+	return writers.Wait
+}
+
+func (s *site) sustainedWrites(name, layout string, d workload.Drive) {
+	const seconds = 60
+	var documents atomic.Int64
+	// The bulk load left OpenFGA's log empty. With statistics that say so, it sorts the rest of the log for every page.
+	check(s.addDocuments(d, &documents, time.Now().Add(3*time.Second))())
+	s.tidyOpenFGA("changelog")
+	s.synced(layout)
+	before, end := documents.Load(), time.Now().Add(seconds*time.Second)
+	wait := s.addDocuments(d, &documents, end)
 	var lags timings
 	for ; time.Now().Before(end); time.Sleep(100 * time.Millisecond) {
 		lags = append(lags, value[time.Duration](s, layout, `SELECT clock_timestamp() - synced_at FROM {schema}.status`))
 	}
-	check(writers.Wait())
+	check(wait())
 	drain := timed(func() { s.synced(layout) })
 	if got := value[int64](s, layout, `SELECT count(*) FROM generate_series(1, $1::bigint) n
 		WHERE EXISTS (SELECT FROM {schema}.user_document_access WHERE document_id = 'added' || n OFFSET 0)`, documents.Load()); got != documents.Load() {
 		check(fmt.Errorf("the index has %d of %d added documents", got, documents.Load()))
 	}
 	third := len(lags) / 3
-	name += fmt.Sprintf("%d tuples/s for %d s: ", 2*documents.Load()/seconds, seconds)
+	name += fmt.Sprintf("%d tuples/s for %d s: ", 2*(documents.Load()-before)/seconds, seconds)
 	s.report.within(name+"lag in the last third", lags[2*third:].median(), "in the middle third", lags[third:2*third].median(), 1.25)
 	s.report.within(name+"caught up after", drain, "of writing", seconds*time.Second, 0)
 }
