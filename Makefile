@@ -28,7 +28,7 @@ demo:
 	@go build -o bin/demo ./internal/cmd/demo
 	@bin/demo $(ARGS)
 
-# SIZE is small, medium, large or wide.
+# SIZE is small, medium, large, wide or shapes.
 bench: openfga
 	go run ./internal/cmd/bench -size $(SIZE)
 

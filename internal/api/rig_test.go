@@ -140,7 +140,7 @@ func (r rig) indexOnce(args ...string) { r.index(args...)() }
 // indexerFlags turn the re-read off, because these tests write one request at a time.
 func (r rig) indexerFlags(more ...string) []string {
 	return append([]string{"--api-url=" + r.store.Server.URL, "--store-id=" + r.store.ID, "--database-url=" + r.database,
-		"--schema=" + string(r.schema), "--listen=" + testenv.FreeAddr(), "--window=0s", "--reconcile=off", "--max-connections=3"}, more...)
+		"--schema=" + string(r.schema), "--listen=" + testenv.FreeAddr(), "--window=0s", "--reconcile=off", "--max-connections=5"}, more...)
 }
 
 func noEnvironment(string) (string, bool) { return "", false }

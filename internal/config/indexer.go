@@ -113,6 +113,8 @@ func (x *Indexer) finish(from origins) error {
 		return err
 	}
 	switch n := x.NATS; {
+	case x.MaxConnections < 5:
+		return errors.New("the indexer needs 5 Postgres connections, two of them for its leases: raise max-connections")
 	case (n.CertFile == "") != (n.KeyFile == ""):
 		return errors.New("a NATS client certificate needs both nats-cert and nats-key: set the other too")
 	case n.Password != "" && n.User == "":

@@ -18,7 +18,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/openfga"
@@ -51,11 +50,8 @@ type Indexer struct {
 
 // Open connects to Postgres, and prepares the clients that the settings name.
 func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Indexer, error) {
-	if _, err := catalog.Tables(settings.Schema, settings.Index, settings.Layout, settings.IDTypes); err != nil {
-		return nil, err
-	}
 	host, _ := os.Hostname() // only a label
-	size := max(3, settings.MaxConnections-postgres.LeaseConnections)
+	size := settings.MaxConnections - postgres.LeaseConnections
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	x := &Indexer{

@@ -17,10 +17,10 @@ func (t *Table) Size(layout catalog.Layout) Size {
 	for i, s := range t.newSheets(layout) {
 		size.Rows += s.size(t.wanted(i))
 	}
-	// Measured on Postgres 15: each id is stored in the row and in about one index entry.
-	perRow := 52 + 2*(width(t.subjects, t.SubjectID)+width(t.objects, t.ObjectID)+int64(len(t.Relations[0])+1))
+	// Fitted to the benchmark's tables on Postgres 15: each id is stored in the row and in about one index entry.
+	perRow := 64 + 2*(width(t.subjects, t.SubjectID)+width(t.objects, t.ObjectID)+int64(len(t.Relations[0])+1))
 	if layout == catalog.Compact {
-		perRow = 72 + 3*max(width(t.subjects, t.SubjectID), width(t.objects, t.ObjectID))
+		perRow = 90 + 3*max(width(t.subjects, t.SubjectID), width(t.objects, t.ObjectID))
 	}
 	size.Bytes = size.Rows * perRow
 	t.sizes[layout] = size
