@@ -30,7 +30,7 @@ demo:
 
 # SIZE is small, medium, large, wide or shapes.
 bench: openfga
-	go run ./internal/cmd/bench -size $(SIZE)
+	go run ./internal/cmd/bench -size $(SIZE) $(ARGS)
 
 # Random faults for SOAK. SEED=0 picks a seed and prints it; give it back to get the same faults.
 soak: openfga

@@ -30,6 +30,7 @@ func TestBadInputNamesItsCauseAndNoSecret(t *testing.T) {
 		{input{args: "--store-id drive"}, "not a name"},
 		{input{args: "--poll 50"}, "a number and its unit"},
 		{input{args: "--window -1s"}, "too short"},
+		{input{args: "--max-connections 4"}, "needs 5"},
 		{input{args: "--step-rows 0"}, "use 1 or more"},
 		{input{args: "--max-rows 99999999999999999999"}, "too large"},
 		{input{args: "--layout wide"}, "use flat or compact"},

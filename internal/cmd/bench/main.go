@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -18,16 +19,17 @@ import (
 func main() {
 	size := flag.String("size", "medium", "small, medium, large or wide; or shapes, for deep and lopsided stores")
 	layouts := flag.String("layouts", "", "flat, compact or both, with a comma (default: those that fit the size)")
+	chart := flag.String("chart", "", "an SVG file to draw the last layout's first pages in")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	err := run(ctx, *size, *layouts)
+	err := run(ctx, *size, *layouts, *chart)
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, size, layouts string) (err error) {
+func run(ctx context.Context, size, layouts, chart string) (err error) {
 	drive, err := workload.Size(size)
 	if err != nil && size != "shapes" {
 		return err
@@ -52,5 +54,8 @@ func run(ctx context.Context, size, layouts string) (err error) {
 		b.drive(size, drive, strings.Split(layouts, ","), true)
 	}
 	fmt.Printf("\n%s, %d cores, %s/%s\n\n", size, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH)
-	return b.report.print(os.Stdout)
+	if chart != "" && b.chart.pairs != nil {
+		err = b.chart.write(chart)
+	}
+	return errors.Join(err, b.report.print(os.Stdout))
 }

@@ -202,12 +202,14 @@ func (p *pages) measure(name, layout string) {
 		}
 		return answer
 	}
+	p.chart = chart{title: name + "first page of 50, median", floor: p.floor}
 	targets := map[string]float64{"medium member": 20, "medium guest": 5, "wide member": 200}
 	for _, k := range p.kinds {
 		took := repeat(500, func(i int) {
 			user := k.users[i%len(k.users)]
 			requireEqual(user, k.want[user], ids(fetch(user, "").Items))
 		})
+		p.chart.pairs = append(p.chart.pairs, pair{k.name, took.median(), k.baseline.median()})
 		p.report.faster(name+k.name+", first page", took.median(), "StreamedListObjects + ANY", k.baseline.median(), targets[p.size+" "+k.name])
 		p.report.faster(name+k.name+", first page, p99", took.quantile(0.99), "its p99", k.baseline.quantile(0.99), 1)
 		p.report.within(name+k.name+", first page", took.median(), "with no authorization", p.floor, 0)

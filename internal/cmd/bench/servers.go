@@ -23,6 +23,7 @@ import (
 type bench struct {
 	ctx               context.Context
 	report            report
+	chart             chart
 	dir               string
 	indexer, queryapi string
 	postgres          *testenv.Postgres
