@@ -62,6 +62,8 @@ type document
 		assert.Equal(t, want, c.get("/v1/documents?user=user:anne").ids())
 	}
 	requireVisible("plain", "robots")
+	assert.Equal(t, []string{"document:mutual#blocked@team:a#member", "team:a#member@guild:b#member", "guild:b#member@team:a#member"},
+		spell(c.get("/v1/documents/mutual/why?user=user:anne").BlockedBy))
 	r.revoke("guild:b#member@team:a#member")
 	requireVisible("mutual", "plain", "robots")
 	r.write("guild:b#member@team:a#member")

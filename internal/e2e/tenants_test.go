@@ -78,6 +78,20 @@ func TestTenants(t *testing.T) {
 	require.NotZero(t, connections)
 	require.LessOrEqual(t, connections, 2*maxConnections)
 
+	stuck := tenants[1] // as if it were writing a huge change
+	release := base.hold(t, "LOCK "+stuck.schema+".user_document_access IN SHARE MODE")
+	require.NoError(t, stuck.store.Write(t.Context(), testenv.Tuples("document:d#viewer@user:bob")...))
+	base.awaitBlocked(t)
+	now = time.Now()
+	phase("every other store, while one is stuck", func(s *site) {
+		if s != stuck {
+			syncedSinceNow(s)
+		}
+	})
+	release()
+	stuck.requireExact(t, "bob")
+	require.NoError(t, stuck.store.Delete(t.Context(), testenv.Keys("document:d#viewer@user:bob")...))
+
 	deleted := tenants[0]
 	require.NoError(t, deleted.store.DeleteStore(t.Context()))
 	tenants[0] = addSound()

@@ -112,20 +112,34 @@ func (e *Engine) components() []ref {
 	return order
 }
 
-// solveCycle finds the least fixed point. Values only grow on the way, so it ends.
-// Nodes start out ringed, and stay so unless a false condition cuts the ring.
+// solveCycle first finds which nodes are ringed: all that trip, unless a false condition cuts the ring.
+// With that fixed, values only grow on their way to the least fixed point, so both searches end.
 func (e *Engine) solveCycle(component []ref, report bool) {
 	e.cycle = e.node(component[0]).low
 	old := make([]state, len(component))
 	for i, r := range component {
-		n := e.node(r)
-		old[i], n.dirty = n.state(), true
-		n.set(state{ringed: e.types[r.typ].typ.Trips[r.slot]})
+		old[i] = e.node(r).state()
+		e.node(r).set(state{ringed: e.types[r.typ].typ.Trips[r.slot]})
+	}
+	if slices.ContainsFunc(component, func(r ref) bool { return e.node(r).ringed }) {
+		e.iterate(component, func(r ref) state { return state{ringed: e.evaluateNode(r).ringed} })
+	}
+	e.iterate(component, e.evaluateNode)
+	e.cycle = 0
+	for i, r := range component {
+		e.settle(r, old[i], e.node(r).state(), report)
+	}
+}
+
+// iterate evaluates the nodes of the cycle in hand until none changes.
+func (e *Engine) iterate(component []ref, evaluate func(ref) state) {
+	for _, r := range component {
+		e.node(r).dirty = true
 	}
 	queue := slices.Clone(component)
 	slices.Reverse(queue) // the order of discovery, which follows the flow of members
 	for ; len(queue) > 0; queue = queue[1:] {
-		n, next := e.node(queue[0]), e.evaluateNode(queue[0])
+		n, next := e.node(queue[0]), evaluate(queue[0])
 		if n.dirty = false; e.identical(n.state(), next) {
 			continue
 		}
@@ -135,10 +149,6 @@ func (e *Engine) solveCycle(component []ref, report bool) {
 				reader.dirty, queue = true, append(queue, r)
 			}
 		})
-	}
-	e.cycle = 0
-	for i, r := range component {
-		e.settle(r, old[i], e.node(r).state(), report)
 	}
 }
 

@@ -46,7 +46,7 @@ type Explanation struct {
 	Allowed      bool     `json:"allowed"`
 	AccessSource Source   `json:"access_source,omitempty" enum:"direct,group,inherited,public"`
 	Chain        []Link   `json:"chain" doc:"The tuples that grant access, from the user to the object."`
-	BlockedBy    []Link   `json:"blocked_by,omitempty" doc:"The tuples that exclude the user, or that lead to a false condition."`
+	BlockedBy    []Link   `json:"blocked_by,omitempty" doc:"The tuples that exclude the user, or that lead to a false condition or to a ring under an exclusion."`
 	Lacks        []string `json:"lacks,omitempty" doc:"The sides of an intersection that the user is not in."`
 	Conditional  []Link   `json:"conditional,omitempty" doc:"The tuples whose condition the request's context does not decide."`
 	access.Outcome
@@ -89,6 +89,8 @@ func why(ctx context.Context, in *access.Inquiry, relation, id string) (e Explan
 		e.AccessSource = sourceOf(e.Chain)
 	case root.truth == model.False:
 		e.BlockedBy, e.Lacks = root.obstacle(map[*vertex]bool{})
+	default:
+		e.BlockedBy = root.ring(map[*vertex]bool{})
 	}
 	e.Conditional = root.conditions(map[*vertex]bool{}, nil)
 	if in.Reason == "" {

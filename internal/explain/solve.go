@@ -179,3 +179,23 @@ func (v *vertex) conditions(seen map[*vertex]bool, links []Link) []Link {
 	}
 	return links
 }
+
+// ring finds the tuples that lead from an undecided exclusion to a ring, and round it.
+func (v *vertex) ring(seen map[*vertex]bool) (links []Link) {
+	if v == nil || seen[v] || v.truth != model.Unknown {
+		return nil
+	}
+	seen[v] = true
+	if v.kind != model.Exclusion || !v.edges[1].to.leadsToRing() {
+		for i := 0; i < len(v.edges) && links == nil; i++ {
+			links = v.edges[i].to.ring(seen)
+		}
+		return links
+	}
+	for at, passed := v.edges[1].to, map[*vertex]bool{}; !passed[at]; {
+		next := at.edges[slices.IndexFunc(at.edges, func(e edge) bool { return e.to.leadsToRing() })]
+		passed[at] = true
+		at, links = next.to, next.follow(links)
+	}
+	return links
+}

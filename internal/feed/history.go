@@ -20,9 +20,10 @@ type history struct {
 type mark struct {
 	position openfga.Position
 	at       time.Time
-	last     uint64   // the entry just before it
-	length   int      // entries since the mark before
-	entries  []uint64 // to forget with it
+	last     uint64    // the entry just before it
+	length   int       // entries since the mark before
+	entries  []uint64  // to forget with it
+	giveUp   time.Time // unless zero, a search for last has missed it once the log's time is past this
 }
 
 func newHistory(from openfga.Position) history {

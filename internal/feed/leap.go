@@ -13,6 +13,7 @@ const (
 	leapAfter = 3                      // full pages in a row
 	minLeap   = 100 * time.Millisecond // of the log's time
 	busyPage  = 20 * time.Millisecond  // in which busy writers fill a page
+	overshoot = time.Second            // timestamps are only roughly in the log's order, so a stretch can start past its end
 )
 
 // leap reads from the end of a page towards the present in several stretches at once, since busy
@@ -22,7 +23,7 @@ func (f *Feed) leap(ctx context.Context, from page) ([]page, error) {
 	stones := f.probe(ctx, from)
 	ends := []mark{{position: from.end}}
 	for _, stone := range stones {
-		ends = append(ends, mark{position: stone.end, last: f.history.identify(stone.last())})
+		ends = append(ends, mark{position: stone.end, last: f.history.identify(stone.last()), giveUp: stone.last().Time.Add(overshoot)})
 	}
 	stretches, whole, err := f.readStretches(ctx, ends)
 	if err != nil || !whole || slices.ContainsFunc(stretches, func(s []openfga.Entry) bool { return len(s) == 0 }) {

@@ -153,6 +153,9 @@ func (f *Feed) readBetween(ctx context.Context, from, to mark) (entries []openfg
 				return append(entries, p.entries[:i+1]...), true, nil
 			}
 		}
+		if !to.giveUp.IsZero() && p.entries[0].Time.After(to.giveUp) {
+			return nil, false, nil
+		}
 		entries, at = append(entries, p.entries...), p.end
 	}
 	return entries, true, nil

@@ -82,6 +82,7 @@ func (c *compact) create() []string {
 	return []string{
 		c.sql(`CREATE TABLE {members} ({subject} {subject type} NOT NULL, audience bigint NOT NULL)`),
 		c.sql(`CREATE TABLE {grants} (audience bigint NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
+		c.sql(`ALTER TABLE {members} REPLICA IDENTITY FULL; ALTER TABLE {grants} REPLICA IDENTITY FULL`),
 		c.sql(`CREATE VIEW {draft} AS SELECT m.{subject}, g.relation, g.{object} FROM {members} m JOIN {grants} g USING (audience)`),
 	}
 }
@@ -92,8 +93,6 @@ func (c *compact) index() []string {
 		c.sql(`CREATE INDEX {index}_members_audience ON {members} (audience)`),
 		c.sql(`CREATE UNIQUE INDEX {index}_grants_key ON {grants} (audience, {relation key}, {object key})`),
 		c.sql(`CREATE INDEX {index}_grants_object ON {grants} ({object key}, {relation key}, audience)`),
-		c.sql(`ALTER TABLE {members} REPLICA IDENTITY USING INDEX {index}_members_key`),
-		c.sql(`ALTER TABLE {grants} REPLICA IDENTITY USING INDEX {index}_grants_key`),
 	}
 }
 

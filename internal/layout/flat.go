@@ -18,14 +18,16 @@ import (
 type flat struct{ *frame }
 
 func (f *flat) create() []string {
-	return []string{f.sql(`CREATE TABLE {draft} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`)}
+	return []string{
+		f.sql(`CREATE TABLE {draft} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
+		f.sql(`ALTER TABLE {draft} REPLICA IDENTITY FULL`),
+	}
 }
 
 func (f *flat) index() []string {
 	return []string{
 		f.sql(`CREATE UNIQUE INDEX {index}_key ON {sheet} ({subject key}, {relation key}, {object key})`),
 		f.sql(`CREATE INDEX {index}_object ON {sheet} ({object key}, {relation key})`),
-		f.sql(`ALTER TABLE {sheet} REPLICA IDENTITY USING INDEX {index}_key`),
 	}
 }
 

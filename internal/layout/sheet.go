@@ -91,7 +91,7 @@ func (t *Table) newSheets(layout catalog.Layout) (sheets [2]sheet) {
 
 // bytewise makes an index compare text as bytes, while its column keeps the collation that joins need.
 // That is faster than a language's order, and no upgrade of the locale can make it miss a row to delete.
-// A primary key cannot do that, so a unique index stands in for one, in logical replication too.
+// A primary key cannot do that, so a unique index stands in for one, and the whole row is the replica identity.
 func bytewise(typ catalog.IDType) string {
 	if typ == catalog.Text {
 		return " text_pattern_ops"

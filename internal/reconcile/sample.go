@@ -18,22 +18,30 @@ const (
 	rounds  = 3  // for which a disagreement must last
 )
 
-// question is one subject, relation and object, with the engine's answer when it was drawn.
+// question is one subject, relation and object, with the engine's answer.
 type question struct {
 	tuple.Key
 	values          *engine.Relation
 	object, subject uint32
 	allowed         bool
+	undisturbed     bool // Check has disagreed while no write touched it
 }
 
-// compareAnswers asks Check about a sample. A write between the two answers turns up when the log is
-// next read, and excuses the questions that rest on its tuple, even if a later write has undone it.
+// answer takes the engine's answer, and reports whether it has one that needs no context.
+func (q *question) answer() bool {
+	v := q.values.Value(q.object)
+	q.allowed = v.Certain.Has(q.subject)
+	return q.allowed == v.Possible.Has(q.subject)
+}
+
+// compareAnswers asks Check about a sample. A write between the two answers turns up when the log is next read.
+// It excuses that round for the questions that rest on its tuple, even if a later write has undone it.
 func (r *run) compareAnswers(ctx context.Context) error {
 	var open []question
 	for _, t := range r.index.Tables {
 		for i, relation := range t.Relations {
 			if t.Serves(relation) {
-				open, t.Values[i].Reached = append(open, draw(t, i)...), map[uint32]bool{}
+				open = append(open, draw(t, i)...)
 			}
 		}
 	}
@@ -46,7 +54,7 @@ func (r *run) compareAnswers(ctx context.Context) error {
 				return err
 			}
 			if !agrees {
-				disputed = append(disputed, q)
+				disputed, q.values.Reached = append(disputed, q), map[uint32]bool{}
 			}
 		}
 		if len(disputed) == 0 {
@@ -59,11 +67,18 @@ func (r *run) compareAnswers(ctx context.Context) error {
 		if _, err := r.catchUp(ctx); err != nil {
 			return err
 		}
-		open = slices.DeleteFunc(disputed, func(q question) bool { return q.values.Reached[q.object] })
+		open = nil
+		for _, q := range disputed {
+			if q.undisturbed = q.undisturbed || !q.values.Reached[q.object]; q.answer() {
+				open = append(open, q)
+			}
+		}
 	}
 	for _, q := range open {
-		r.Checks++
-		r.example("the index says %t and Check the opposite: %s", q.allowed, q.Key)
+		if q.undisturbed {
+			r.Checks++
+			r.example("the index says %t and Check the opposite: %s", q.allowed, q.Key)
+		}
 	}
 	return nil
 }
@@ -72,12 +87,11 @@ func draw(t *layout.Table, relation int) (drawn []question) {
 	values := t.Values[relation]
 	for i := 0; i < 2*samples && values.Objects().Len() > 0; i++ {
 		q := question{values: values, object: rand.Uint32N(uint32(values.Objects().Len())), subject: rand.Uint32N(uint32(t.Subjects()))}
-		v := values.Value(q.object)
-		if listed := slices.Collect(v.Certain.All()); i%2 == 0 && len(listed) > 0 {
+		if listed := slices.Collect(values.Value(q.object).Certain.All()); i%2 == 0 && len(listed) > 0 {
 			q.subject = listed[rand.IntN(len(listed))]
 		}
 		q.Key = tuple.Key{Object: t.Object(q.object), Relation: t.Relations[relation], User: t.Subject(q.subject)}
-		if q.allowed = v.Certain.Has(q.subject); q.allowed == v.Possible.Has(q.subject) { // not conditional
+		if q.answer() {
 			drawn = append(drawn, q)
 		}
 	}
