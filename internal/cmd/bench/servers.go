@@ -2,8 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"iter"
+	"net/http"
 	"os"
 	"regexp"
 	"slices"
@@ -128,9 +131,9 @@ func (s *site) launch(path, schema string, args ...string) program {
 }
 
 // index starts an indexer on the schema that is named after its layout.
-func (s *site) index(layout string) (p program, took time.Duration) {
+func (s *site) index(layout string, flags ...string) (p program, took time.Duration) {
 	took = timed(func() {
-		p = s.launch(s.indexer, layout, "run", "--index", "document#can_view", "--layout", layout, "--reconcile", "off", "--max-rows", "0")
+		p = s.launch(s.indexer, layout, append(flags, "run", "--index", "document#can_view", "--layout", layout, "--reconcile", "off", "--max-rows", "0")...)
 	})
 	return p, took
 }
@@ -142,6 +145,17 @@ func (p program) peakMemory() int64 {
 		return 1024 * must(strconv.ParseInt(string(match[1]), 10, 64))
 	}
 	return 0
+}
+
+// cpuTime is how long the process has run on a core, by its own metrics.
+func (p program) cpuTime() time.Duration {
+	response := must(http.Get(p.url + "/metrics"))
+	defer func() { _ = response.Body.Close() }()
+	match := regexp.MustCompile(`(?m)^process_cpu_seconds_total (.+)$`).FindSubmatch(must(io.ReadAll(response.Body)))
+	if match == nil {
+		check(errors.New("the indexer reports no process_cpu_seconds_total on this system"))
+	}
+	return must(time.ParseDuration(string(match[1]) + "s"))
 }
 
 func value[T any](s *site, schema, sql string, args ...any) (v T) {

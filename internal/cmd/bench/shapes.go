@@ -73,6 +73,7 @@ func (b *bench) shapes(layouts []string) {
 			b.report.within(name+"change at the top", full[i].change, baseline, small[i].change, 15)
 		}
 	}
+	b.timedGrants(layouts[len(layouts)-1])
 }
 
 func (sh shape) measure(b *bench, n int, layouts []string) (figures []scaling) {
