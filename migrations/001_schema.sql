@@ -106,6 +106,7 @@ SELECT d.store_id,
        ARRAY(SELECT (t ->> 'object_type') || '#' || r || coalesce('@' || nullif(t ->> 'subject_type', 'user'), '')
              FROM jsonb_array_elements(d.tables) t, jsonb_array_elements_text(t -> 'relations') r) AS indexed,
        d.tables -> 0 ->> 'layout' AS layout,
+       d.clock_param,
        (SELECT count(*) FROM _stale) AS stale_users,
        c.conditional_tuples,
        c.skipped_ids,

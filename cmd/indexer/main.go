@@ -74,7 +74,7 @@ func newRoot() *cobra.Command {
 	add("verify", "Compare the index with OpenFGA; exit with 1 on drift", "  indexer verify\n  indexer verify --repair", needsOpenFGA,
 		func(ctx context.Context, x *indexer.Indexer, _ *config.Indexer) error { return verify(ctx, x, repair) }).
 		Flags().BoolVar(&repair, "repair", false, "also mend what is found")
-	add("rebuild", "Read the store again and correct every row, with no downtime", "  indexer rebuild", needsOpenFGA,
+	add("rebuild", "Read the store again and correct every row, with no downtime and no change of settings", "  indexer rebuild", needsOpenFGA,
 		func(ctx context.Context, x *indexer.Indexer, _ *config.Indexer) error {
 			if err := x.Rebuild(ctx); err != nil {
 				return err

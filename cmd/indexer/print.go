@@ -61,6 +61,7 @@ func facts(s postgres.Status) (rows []string) {
 	add("schema", s.Schema)
 	add("indexed", strings.Join(s.Indexed, ", "))
 	add("layout", s.Layout)
+	add("clock parameter", s.ClockParam)
 	add("stale users", humanize.Comma(s.StaleUsers))
 	add("conditional tuples", humanize.Comma(s.ConditionalTuples))
 	add("skipped ids", humanize.Comma(s.SkippedIDs))
@@ -80,6 +81,9 @@ func printForecast(f indexer.Forecast, settings *config.Indexer) {
 	if f.Problem != "" {
 		fmt.Println("problem:", f.Problem)
 	}
+	if f.SkippedIDs > 0 {
+		fmt.Printf("ids left out, since they do not fit --id-type: %s\n", humanize.Comma(int64(f.SkippedIDs)))
+	}
 	var fresh int64
 	for _, t := range f.Tables {
 		fmt.Printf("\n%s (%s)\n", t.Name, strings.Join(t.Relations, ", "))
@@ -97,7 +101,7 @@ func printForecast(f indexer.Forecast, settings *config.Indexer) {
 			fmt.Println("    -", row)
 		}
 		if t.Effect.Unshown > 0 {
-			fmt.Printf("  changes conditional or partly public access to %s objects\n", humanize.Comma(int64(t.Effect.Unshown)))
+			fmt.Printf("  objects whose conditional or partly public access changes: %s\n", humanize.Comma(int64(t.Effect.Unshown)))
 		}
 	}
 	if settings.MaxRows > 0 && fresh > settings.MaxRows {

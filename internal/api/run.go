@@ -65,7 +65,7 @@ func check(ctx context.Context, settings *config.QueryAPI, stores *access.Stores
 		if err := checkOpenFGA(ctx, store, log); err != nil {
 			return err
 		}
-		return checkStore(ctx, store, listings)
+		return checkStore(ctx, store, listings, log)
 	}
 	for _, l := range listings {
 		if l.Shared() {
@@ -75,7 +75,7 @@ func check(ctx context.Context, settings *config.QueryAPI, stores *access.Stores
 	}
 	var failures []error
 	for _, store := range stores.Known() {
-		if err := checkStore(ctx, store, listings); err != nil {
+		if err := checkStore(ctx, store, listings, log); err != nil {
 			failures = append(failures, err)
 			log.Warn("a store cannot be served as configured", "store", store.ID, "error", err)
 		}
@@ -103,9 +103,13 @@ func checkOpenFGA(ctx context.Context, store *access.Store, log *slog.Logger) er
 	return nil
 }
 
-func checkStore(ctx context.Context, store *access.Store, listings []*listing.Listing) error {
-	if _, err := store.Index(ctx); err != nil {
+func checkStore(ctx context.Context, store *access.Store, listings []*listing.Listing, log *slog.Logger) error {
+	index, err := store.Index(ctx)
+	if err != nil {
 		return fmt.Errorf("cannot read the index: %w", err)
+	}
+	if !index.Built() {
+		log.Warn("the schema holds no index yet, so OpenFGA answers until it does; if that is unexpected, check --schema", "schema", store.Schema)
 	}
 	for _, l := range listings {
 		if err := l.Check(ctx, store); err != nil {

@@ -67,7 +67,14 @@ func TestSettingsAreCheckedAtStart(t *testing.T) {
 	require.NoError(t, err, "the schema names the store")
 	assert.Contains(t, log, `(\"title\", \"id\")`)
 	assert.NotContains(t, log, `(\"created_at\", \"id\")`)
-	assert.Contains(t, log, "--index document#owner")
+	assert.Contains(t, log, "add document#owner to the indexer's --index")
+	assert.NotContains(t, log, "row-level security")
+
+	r.exec(`ALTER TABLE documents ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY`)
+	log, err = r.start(documents, "--schema=fgaa")
+	require.NoError(t, err)
+	assert.Contains(t, log, "CREATE POLICY")
+	assert.Contains(t, log, "holds no index yet")
 }
 
 func TestHTTPS(t *testing.T) {

@@ -50,7 +50,8 @@ func Execute(root *cobra.Command) int {
 		root.PrintErrf("%s: %s\n", root.Name(), warning)
 	}
 	if err := root.ExecuteContext(ctx); err != nil {
-		root.PrintErrf("%s: %s\n", root.Name(), passwordInText.ReplaceAllString(oneLine(err.Error()), "$1$3[hidden]$2"))
+		message := strings.Replace(err.Error(), "\n\nDid you mean this?", ": did you mean", 1) // cobra's, for an unknown command
+		root.PrintErrf("%s: %s\n", root.Name(), passwordInText.ReplaceAllString(oneLine(message), "$1$3[hidden]$2"))
 		return 1
 	}
 	return 0

@@ -23,7 +23,8 @@ func TestTheOneOffCommands(t *testing.T) {
 	require.Regexp(t, `flat +2 rows, about .*\n +compact +4 rows`, run(0, "plan"))
 	require.Contains(t, run(1, "status"), "holds no index")
 
-	runIndexer(t, s.env()).await(t, "/readyz")
+	leader := runIndexer(t, s.env(), "--clock-param=now")
+	leader.await(t, "/readyz")
 	require.Regexp(t, `(?s)state +ready\n.*indexed +document#can_view`, run(0, "status"))
 	var shown status
 	require.NoError(t, json.Unmarshal([]byte(run(0, "status", "--json")), &shown))
@@ -40,4 +41,10 @@ func TestTheOneOffCommands(t *testing.T) {
 		run(mend.exit, mend.args...)
 		s.requireExact(t, "anne", "bob", "eve")
 	}
+
+	leader.Terminate()
+	run(0, "rebuild", "--index=folder#viewer", "--layout=compact")
+	require.Regexp(t, `indexed +document#can_view\nlayout +flat\nclock parameter +now`, run(0, "status"), "a rebuild changes no setting")
+	require.Contains(t, run(0, "migrate", "--index=folder#viewer"), "`indexer run` will make this table")
+	require.Contains(t, run(1, "stauts"), `"indexer": did you mean status`)
 }

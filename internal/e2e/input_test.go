@@ -48,6 +48,8 @@ func TestBadInput(t *testing.T) {
 	}{
 		"unreachable OpenFGA":  {"FGA_API_URL=http://" + stoppedServer(), []string{"cannot reach OpenFGA", "--api-url"}},
 		"unreachable Postgres": {"DATABASE_URL=postgres://app:" + secret + "@" + stoppedServer() + "/app", []string{"cannot reach Postgres", "--database-url"}},
+		"no such database":     {"DATABASE_URL=" + s.databaseURL + "&dbname=nowhere", []string{"refused by Postgres", "nowhere"}},
+		"a URL with a route":   {"FGA_API_URL=" + s.store.Server.URL + "/stores", []string{"--api-url", "/stores"}},
 		"no such store":        {"FGA_STORE_ID=" + unknownID, []string{unknownID, "does not exist"}},
 		"no model":             {"FGA_STORE_ID=" + testenv.NewStore(t, "").ID, []string{"no authorization model"}},
 		"no such model":        {"FGA_MODEL_ID=" + unknownID, []string{unknownID, "--model-id"}},

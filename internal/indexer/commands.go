@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -50,11 +51,30 @@ func (x *Indexer) Migrate(ctx context.Context) error {
 			return err
 		}
 		writer, unled, err := s.schema.Unled(ctx, s.pool)
-		if err != nil || !unled || len(s.settings.Index) == 0 {
+		if err == nil && unled && len(s.settings.Index) > 0 {
+			err = writer.Write(ctx, func(tx pgx.Tx) error { return s.createEmpty(ctx, tx) })
+		}
+		if err != nil {
 			return err
 		}
-		return writer.Write(ctx, func(tx pgx.Tx) error { return s.createEmpty(ctx, tx) })
+		return s.reportMigrated(ctx)
 	})
+}
+
+// reportMigrated names what Migrate has left out: beside a current index, an empty table would pass for an answer.
+func (s *store) reportMigrated(ctx context.Context) error {
+	stored, err := s.schema.Definition(ctx, s.pool)
+	if err != nil {
+		return err
+	}
+	wanted, err := s.tables(stored.Tables)
+	for _, t := range wanted {
+		if !slices.ContainsFunc(stored.Tables, t.SameShape) {
+			s.log.Warn("the schema already has an index, so `indexer run` will make this table as it builds it", "table", t.Name("access"))
+		}
+	}
+	s.log.Info("migrated", "schema", s.Schema)
+	return err
 }
 
 func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {
@@ -110,4 +130,12 @@ func (s *store) adopt(d postgres.Definition) {
 	if s.settings = &settings; s.ModelID == "" && d.Pinned {
 		s.ModelID = d.ModelID
 	}
+}
+
+// keep is adopt for a command that writes, which may not move or set a pin either.
+func (s *store) keep(d postgres.Definition) {
+	if d.ModelID != "" {
+		s.ModelID = ""
+	}
+	s.adopt(d)
 }

@@ -20,7 +20,7 @@ const planExamples = 5
 // Forecast says what indexing a store with the settings would write.
 type Forecast struct {
 	StoreID, ModelID, Problem string
-	Tuples                    int
+	Tuples, SkippedIDs        int
 	Tables                    []TableForecast
 }
 
@@ -70,6 +70,7 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	if err != nil {
 		return Forecast{}, err
 	}
+	s.doubtClock(wanted)
 	// A table that only changes layout is compared in the one that it has.
 	built := stored.Fingerprint != ""
 	for i, t := range wanted.Tables {
@@ -97,6 +98,7 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 		}
 		f.Tables = append(f.Tables, table)
 	}
+	f.SkippedIDs = x.Skipped()
 	return f, nil
 }
 

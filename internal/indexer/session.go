@@ -160,6 +160,7 @@ func (n *session) resume(ctx context.Context, wanted postgres.Definition) (resum
 	if n.index.Behind() && n.index.Conditional() > 0 {
 		n.announce(&b, nil, unseenConditions)
 	}
+	n.log.Info("resumed", "model", wanted.ModelID)
 	return true, n.commit(ctx, &b, nil)
 }
 

@@ -123,10 +123,14 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 			}
 		}
 	}
-	if m, err := model.Parse(wanted.Model); err == nil && wanted.ClockParam != "" && !m.UsesClock(wanted.ClockParam) {
-		s.log.Warn("no condition of the model has a timestamp parameter of this name", "clock_param", wanted.ClockParam)
-	}
+	s.doubtClock(wanted)
 	return nil
+}
+
+func (s *store) doubtClock(d postgres.Definition) {
+	if m, err := model.Parse(d.Model); err == nil && d.ClockParam != "" && !m.UsesClock(d.ClockParam) {
+		s.log.Warn("no condition of the model has a timestamp parameter of this name", "clock_param", d.ClockParam)
+	}
 }
 
 func everBuilt(d postgres.Definition) bool { return d.ModelID != "" || d.Problem != "" }

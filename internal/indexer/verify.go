@@ -58,20 +58,20 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 		if each(s.ID, report); !repair || !report.Drift() {
 			return nil
 		}
-		s.adopt(stored)
+		s.keep(stored)
 		return s.carryOut(ctx, postgres.Repair{Tuples: report.Tuples})
 	})
 }
 
-// Rebuild reads each store again, corrects every row, and sends a reset.
+// Rebuild reads each store again, corrects every row, and sends a reset. An index keeps the settings that it was built with.
 func (x *Indexer) Rebuild(ctx context.Context) error {
 	return x.eachStore(ctx, func(s *store) error {
 		stored, err := s.identify(ctx)
 		if err != nil {
 			return err
 		}
-		if len(s.settings.Index) == 0 {
-			s.adopt(stored)
+		if everBuilt(stored) {
+			s.keep(stored)
 		}
 		if len(s.settings.Index) == 0 {
 			return reconcile.ErrNotBuilt

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/access"
+	"github.com/fgaindex/fgaindex/internal/postgres"
 )
 
 // Check holds the listing against a store's table and index. It fails on what cannot work, and logs what will be slow.
@@ -29,6 +30,14 @@ func (l *Listing) Check(ctx context.Context, store *access.Store) error {
 			l.log.Warn("a sort has no index, so its pages cost more the more a user can see", "sort", name, "advice", l.createIndex(t, l.TenantColumn, name, l.ID))
 		}
 	}
+	var secured bool
+	if err := store.Pool().QueryRow(ctx, `SELECT row_security_active($1::text)`, t.name).Scan(&secured); err != nil {
+		return fmt.Errorf("listing %s: %w", l.Name, err)
+	}
+	if secured {
+		l.log.Warn("row-level security applies to this role, so listings lack whatever its policies hide",
+			"advice", fmt.Sprintf("CREATE POLICY queryapi ON %s FOR SELECT TO %s USING (true)", t.name, postgres.Role(store.Pool())))
+	}
 	index, err := store.Index(ctx)
 	if err != nil || !index.Built() || index.Problem != "" {
 		return err
@@ -39,7 +48,7 @@ func (l *Listing) Check(ctx context.Context, store *access.Store) error {
 		}
 		if !index.Serves(l.Type, relation) {
 			l.log.Warn("a relation is not indexed, so OpenFGA answers every request", "store", store.ID,
-				"advice", fmt.Sprintf("run the indexer with --index %s#%s", l.Type, relation))
+				"advice", fmt.Sprintf("add %s#%s to the indexer's --index", l.Type, relation))
 		}
 	}
 	return nil

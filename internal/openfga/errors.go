@@ -22,8 +22,8 @@ func (e *Error) Error() string {
 	switch {
 	case e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden:
 		return fmt.Sprintf("OpenFGA refused the credentials (unauthorized, HTTP %d %s); set FGA_API_TOKEN, or FGA_CLIENT_ID and FGA_CLIENT_SECRET", e.Status, e.Code)
-	case e.Code == "":
-		return fmt.Sprintf("OpenFGA answered HTTP %d; check --api-url", e.Status)
+	case e.Code == "" || e.Code == "undefined_endpoint":
+		return fmt.Sprintf("OpenFGA answered HTTP %d; check --api-url, which ends before /stores", e.Status)
 	default:
 		return fmt.Sprintf("OpenFGA answered HTTP %d %s: %s", e.Status, e.Code, e.Message)
 	}
@@ -66,6 +66,8 @@ func (c *Client) explain(err error) error {
 	case strings.Contains(err.Error(), "oauth2:"): // the rest may quote the issuer's answer, and that the request
 		cause, _, _ := strings.Cut(err.Error()[strings.Index(err.Error(), "oauth2:"):], "\n")
 		return fmt.Errorf("cannot get a token for OpenFGA; check FGA_CLIENT_ID, FGA_CLIENT_SECRET and FGA_API_TOKEN_ISSUER: %s", cause)
+	case strings.Contains(err.Error(), "malformed HTTP response"):
+		return fmt.Errorf("%s does not speak HTTP; give --api-url OpenFGA's HTTP port, 8080 by default, not its gRPC port", c.host)
 	case errors.As(err, &request):
 		err = request.Err
 	}

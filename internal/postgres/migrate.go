@@ -43,7 +43,7 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		return err
 	})
 	if HasCode(err, insufficientPrivilege) {
-		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION this role: %w", s.SQL("{schema}"), err)
+		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION %s: %w", s.SQL("{schema}"), Role(pool), err)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot migrate schema %q: %w", string(s), s.explain(err))

@@ -42,10 +42,16 @@ func Connect(ctx context.Context, url, program string, size int) (*pgxpool.Pool,
 	}
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
+		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok { // without the other attempts that pgx lists
+			return nil, fmt.Errorf("the connection was refused by Postgres; check --database-url: %s", refusal.Message)
+		}
 		return nil, fmt.Errorf("cannot reach Postgres; check --database-url: %s", strings.Join(strings.Fields(err.Error()), " "))
 	}
 	return pool, nil
 }
+
+// Role is the quoted name of the role that a pool signs in as.
+func Role(pool *pgxpool.Pool) string { return pgx.Identifier{pool.Config().ConnConfig.User}.Sanitize() }
 
 // Schema is the name of the schema that holds one store's index.
 type Schema string

@@ -18,6 +18,7 @@ type Status struct {
 	Problem           string     `json:"problem"`
 	Indexed           []string   `json:"indexed"`
 	Layout            string     `json:"layout"`
+	ClockParam        string     `json:"clock_param"`
 	StaleUsers        int64      `json:"stale_users"`
 	ConditionalTuples int64      `json:"conditional_tuples"`
 	SkippedIDs        int64      `json:"skipped_ids"`
@@ -29,7 +30,7 @@ type Status struct {
 // Status reads the status view.
 func (s Schema) Status(ctx context.Context, q Querier) (Status, error) {
 	rows, _ := q.Query(ctx, s.SQL(`SELECT $1::text, coalesce(store_id, ''), coalesce(model_id, ''), synced_at,
-		extract(epoch FROM clock_timestamp() - synced_at)::float8, state, problem, indexed, coalesce(layout, ''), stale_users,
+		extract(epoch FROM clock_timestamp() - synced_at)::float8, state, problem, indexed, coalesce(layout, ''), clock_param, stale_users,
 		conditional_tuples, skipped_ids, outbox_depth, coalesce(leader, ''), coalesce(activity, '') FROM {schema}.status`), string(s))
 	status, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Status])
 	return status, s.explain(err)
