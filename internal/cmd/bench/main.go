@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -32,7 +31,7 @@ func main() {
 func run(ctx context.Context, size, layouts, chart string) (err error) {
 	drive, err := workload.Size(size)
 	if err != nil && size != "shapes" {
-		return err
+		return fmt.Errorf("%w, or shapes", err)
 	}
 	if layouts == "" {
 		layouts = "flat,compact"
@@ -54,8 +53,8 @@ func run(ctx context.Context, size, layouts, chart string) (err error) {
 		b.drive(size, drive, strings.Split(layouts, ","), true)
 	}
 	fmt.Printf("\n%s, %d cores, %s/%s\n\n", size, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH)
-	if chart != "" && b.chart.pairs != nil {
-		err = b.chart.write(chart)
+	if err := b.report.print(os.Stdout); err != nil || chart == "" || b.chart.pairs == nil {
+		return err
 	}
-	return errors.Join(err, b.report.print(os.Stdout))
+	return b.chart.write(chart)
 }
