@@ -149,7 +149,8 @@ func (p program) peakMemory() int64 {
 
 // cpuTime is how long the process has run on a core, by its own metrics.
 func (p program) cpuTime() time.Duration {
-	response := must(http.Get(p.url + "/metrics"))
+	response, err := http.Get(p.url + "/metrics")
+	check(err)
 	defer func() { _ = response.Body.Close() }()
 	match := regexp.MustCompile(`(?m)^process_cpu_seconds_total (.+)$`).FindSubmatch(must(io.ReadAll(response.Body)))
 	if match == nil {
