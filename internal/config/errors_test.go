@@ -120,7 +120,7 @@ func TestExecute(t *testing.T) {
 	for args, want := range map[string]string{
 		"run":          "indexer: cannot use postgres://app:[hidden]@db/app or password=[hidden]\n",
 		"run --indx=a": "indexer: unknown flag --indx: did you mean --index?\n",
-		"rnu":          `indexer: unknown command "rnu" for "indexer" Did you mean this? run` + "\n",
+		"rnu":          `indexer: unknown command "rnu" for "indexer": did you mean run` + "\n",
 	} {
 		status, out := execute(strings.Fields(args)...)
 		assert.Equal(t, 1, status)

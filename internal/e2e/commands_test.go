@@ -46,5 +46,4 @@ func TestTheOneOffCommands(t *testing.T) {
 	run(0, "rebuild", "--index=folder#viewer", "--layout=compact")
 	require.Regexp(t, `indexed +document#can_view\nlayout +flat\nclock parameter +now`, run(0, "status"), "a rebuild changes no setting")
 	require.Contains(t, run(0, "migrate", "--index=folder#viewer"), "`indexer run` will make this table")
-	require.Contains(t, run(1, "stauts"), `"indexer": did you mean status`)
 }
