@@ -142,12 +142,6 @@ func (p *Postgres) Halt() {
 	}
 }
 
-// Restart is Halt, then Start.
-func (p *Postgres) Restart(ctx context.Context) error {
-	p.Halt()
-	return p.Start(ctx)
-}
-
 // Stop removes everything that was created.
 func (p *Postgres) Stop() {
 	if p.dir == "" {
