@@ -68,13 +68,16 @@ func (s *store) reportMigrated(ctx context.Context) error {
 		return err
 	}
 	wanted, err := s.tables(stored.Tables)
+	if err != nil {
+		return err
+	}
 	for _, t := range wanted {
 		if !slices.ContainsFunc(stored.Tables, t.SameShape) {
 			s.log.Warn("the schema already has an index, so `indexer run` will make this table as it builds it", "table", t.Name("access"))
 		}
 	}
 	s.log.Info("migrated", "schema", s.Schema)
-	return err
+	return nil
 }
 
 func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {

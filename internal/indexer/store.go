@@ -128,7 +128,10 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 }
 
 func (s *store) doubtClock(d postgres.Definition) {
-	if m, err := model.Parse(d.Model); err == nil && d.ClockParam != "" && !m.UsesClock(d.ClockParam) {
+	if d.ClockParam == "" {
+		return
+	}
+	if m, err := model.Parse(d.Model); err == nil && !m.UsesClock(d.ClockParam) {
 		s.log.Warn("no condition of the model has a timestamp parameter of this name", "clock_param", d.ClockParam)
 	}
 }
