@@ -92,7 +92,7 @@ func (s *site) addDocuments(d workload.Drive, count *atomic.Int64, end time.Time
 func (s *site) sustainedWrites(name, layout string, d workload.Drive) {
 	const seconds = 60
 	var documents atomic.Int64
-	// The bulk load left OpenFGA's log empty. With statistics that say so, it sorts the rest of the log for every page.
+	// The bulk load left OpenFGA's log empty. Until that table is analyzed, its pages are too slow to keep up with.
 	check(s.addDocuments(d, &documents, time.Now().Add(3*time.Second))())
 	s.tidyOpenFGA("changelog")
 	s.synced(layout)
