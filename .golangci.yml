@@ -21,19 +21,18 @@ linters:
           files:
             - $all
             - "!$test"
-            - "!**/internal/openfga/**"
-            - "!**/internal/cmd/**"
+            - "!**/internal/source/openfga/**"
+            - "!**/internal/dev/**"
           deny:
             - pkg: github.com/openfga/go-sdk
-              desc: talk to OpenFGA through internal/openfga
+              desc: talk to OpenFGA through internal/source/openfga
         shipped:
           files:
             - $all
             - "!$test"
-            - "!**/internal/testenv/**"
-            - "!**/internal/cmd/**"
+            - "!**/internal/dev/**"
           deny:
-            - pkg: github.com/fgaindex/fgaindex/internal/testenv
+            - pkg: github.com/fgaindex/fgaindex/internal/dev/testenv
               desc: test servers stay out of the shipped programs
             - pkg: github.com/nats-io/nats-server
               desc: test servers stay out of the shipped programs

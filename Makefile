@@ -25,16 +25,16 @@ lint:
 
 # ARGS=-exit runs the tour and exits.
 demo:
-	@go build -o bin/demo ./internal/cmd/demo
+	@go build -o bin/demo ./internal/dev/demo
 	@bin/demo $(ARGS)
 
 # SIZE is small, medium, large, wide or shapes.
 bench: openfga
-	go run ./internal/cmd/bench -size $(SIZE) $(ARGS)
+	go run ./internal/dev/bench -size $(SIZE) $(ARGS)
 
 # Random faults for SOAK. SEED=0 picks a seed and prints it; give it back to get the same faults.
 soak: openfga
-	go test ./internal/e2e -count=1 -timeout=0 -v -run '^TestFaults$$' -soak=$(SOAK) -seed=$(SEED)
+	go test ./internal/dev/e2e -count=1 -timeout=0 -v -run '^TestFaults$$' -soak=$(SOAK) -seed=$(SEED)
 
 # One static archive for each of PLATFORMS, and their checksums.
 dist:
@@ -51,7 +51,7 @@ dist:
 
 # Serves a store with the programs from an archive, and with those from `go install` in a clone.
 test-install: openfga
-	go test ./internal/e2e -tags=install -count=1 -timeout=30m -v -run '^TestInstall'
+	go test ./internal/dev/e2e -tags=install -count=1 -timeout=30m -v -run '^TestInstall'
 
 # The first build of the OpenFGA server takes minutes. Done here, it happens once and under no test's timeout.
 openfga:

@@ -14,7 +14,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/reconcile"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
 )
 
 func main() { os.Exit(config.Execute(newRoot())) }

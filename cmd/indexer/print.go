@@ -14,8 +14,8 @@ import (
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/postgres"
-	"github.com/fgaindex/fgaindex/internal/reconcile"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // printStatus gives one store a line for each fact, and many a line each.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/fgaindex/fgaindex/internal/api"
 	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/query/api"
 )
 
 func main() {

@@ -19,8 +19,8 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/fgaindex/fgaindex/internal/config"
-	"github.com/fgaindex/fgaindex/internal/testenv"
-	"github.com/fgaindex/fgaindex/internal/testenv/natsd"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv/natsd"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

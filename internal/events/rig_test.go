@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/config"
-	"github.com/fgaindex/fgaindex/internal/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 )
 
 // queue is an outbox whose removals can be made to fail.

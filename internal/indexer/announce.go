@@ -4,7 +4,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/events"
-	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
 )
 
 // unseenConditions is the reason for a reset where rows were compared, which cannot show that a candidate's condition changed.
@@ -18,7 +18,7 @@ const (
 )
 
 // announce queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
-func (n *session) announce(b *pgx.Batch, written index.Written, reset string) bool {
+func (n *session) announce(b *pgx.Batch, written materialize.Written, reset string) bool {
 	wasOn := n.cursor.EventsOn
 	if n.cursor.EventsOn = n.publisher != nil; !n.cursor.EventsOn {
 		return false

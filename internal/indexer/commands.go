@@ -10,9 +10,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/index"
-	"github.com/fgaindex/fgaindex/internal/postgres"
-	"github.com/fgaindex/fgaindex/internal/reconcile"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // eachStore runs a one-off command. A store that fails does not stop the rest.
@@ -88,7 +88,7 @@ func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {
 	if d.Tables, err = s.tables(nil); err != nil {
 		return err
 	}
-	empty, err := index.New(s.schema, d, time.Time{}, s.log)
+	empty, err := materialize.New(s.schema, d, time.Time{}, s.log)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 

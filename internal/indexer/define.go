@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/model"
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // observation is what OpenFGA says of a store, apart from its tuples.

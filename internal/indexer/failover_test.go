@@ -5,8 +5,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/fgaindex/fgaindex/internal/testenv"
-	"github.com/fgaindex/fgaindex/internal/workload"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 )
 
 func TestALeaderCutOffFromOpenFGAIsReplaced(t *testing.T) {

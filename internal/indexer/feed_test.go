@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/fgaindex/fgaindex/internal/testenv"
-	"github.com/fgaindex/fgaindex/internal/workload"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 )
 
 // viewers gives the rows that a store of nothing but direct viewers calls for.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/fgaindex/fgaindex/internal/feed"
-	"github.com/fgaindex/fgaindex/internal/index"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
 )
 
 // follow writes what watch finds and what the clock brings, and between those the backlog.
@@ -98,7 +98,7 @@ func (n *session) accept(batch feed.Batch) {
 }
 
 // commit runs a batch in one transaction with its events and the cursor.
-func (n *session) commit(ctx context.Context, b *pgx.Batch, written index.Written) error {
+func (n *session) commit(ctx context.Context, b *pgx.Batch, written materialize.Written) error {
 	announced := n.announce(b, written, "")
 	n.noteIndex()
 	if err := n.send(ctx, b); err != nil {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // currentWithin is the most lag with which an index counts as ready, beyond its polling interval.

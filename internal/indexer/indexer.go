@@ -20,8 +20,8 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/events"
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // discoverEvery is how often OpenFGA is asked for new stores.

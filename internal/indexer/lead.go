@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 var (

@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/workload"
 )
 
 var (

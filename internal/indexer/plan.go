@@ -9,9 +9,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/index"
-	"github.com/fgaindex/fgaindex/internal/layout"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -78,7 +78,7 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 			wanted.Tables[i].ID, wanted.Tables[i].Layout = old.ID, old.Layout
 		}
 	}
-	x, err := index.New(s.schema, wanted, time.Now(), s.log)
+	x, err := materialize.New(s.schema, wanted, time.Now(), s.log)
 	if err != nil {
 		return Forecast{}, err
 	}

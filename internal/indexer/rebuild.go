@@ -9,10 +9,10 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/feed"
-	"github.com/fgaindex/fgaindex/internal/index"
-	"github.com/fgaindex/fgaindex/internal/layout"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // rebuild makes every row equal to what the mirror gives, in one transaction, so that readers go
@@ -86,7 +86,7 @@ type rebuilding struct {
 	first   bool   // no table has had rows yet
 	reset   string // why events cannot describe it
 	filled  int64
-	written index.Written
+	written materialize.Written
 }
 
 // writeTables gives the tables that are no longer indexed but had to stay.
@@ -140,7 +140,7 @@ func (r *rebuilding) exists(t *layout.Table) bool {
 func (r *rebuilding) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
 	if r.exists(t) && !r.first {
 		r.doing("comparing %s with the model", t.Name("access"))
-		written, swept, err := index.Repair(ctx, tx, t)
+		written, swept, err := materialize.Repair(ctx, tx, t)
 		if r.written = append(r.written, written...); swept && r.reset == "" {
 			r.reset = "stray rows were removed"
 		}

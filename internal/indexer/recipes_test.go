@@ -12,8 +12,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fgaindex/fgaindex/internal/testenv"
-	"github.com/fgaindex/fgaindex/internal/workload"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 )
 
 func sqlBlocks(t *testing.T, page string) (blocks []string) {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // carryOut asks the leader for a repair and waits for it. If there is no leader, it leads for that long.

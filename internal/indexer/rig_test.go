@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/testenv"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 

@@ -10,11 +10,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/fgaindex/fgaindex/internal/feed"
-	"github.com/fgaindex/fgaindex/internal/index"
-	"github.com/fgaindex/fgaindex/internal/layout"
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -31,7 +31,7 @@ type session struct {
 	cursor     postgres.Cursor
 	pulse      postgres.Pulse
 	lost       []int // the ids of tables that somebody has dropped
-	index      *index.Index
+	index      *materialize.Index
 	feed       *feed.Feed // nil while the store or its model is missing
 	caughtUp   bool       // with the feed, since the session began
 	outbox     *postgres.Outbox
@@ -135,7 +135,7 @@ func (n *session) prepare(seen observation, clock time.Time) (postgres.Definitio
 	if err != nil {
 		return wanted, err
 	}
-	if n.index, err = index.New(n.schema, wanted, clock, n.log); err != nil {
+	if n.index, err = materialize.New(n.schema, wanted, clock, n.log); err != nil {
 		return wanted, err
 	}
 	wanted.Fingerprint = n.index.Fingerprint

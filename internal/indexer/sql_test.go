@@ -5,8 +5,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/workload"
 )
 
 func TestPublicAccessAndItsExceptions(t *testing.T) {

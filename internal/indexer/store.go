@@ -11,10 +11,10 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/config"
-	"github.com/fgaindex/fgaindex/internal/layout"
-	"github.com/fgaindex/fgaindex/internal/model"
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
+	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // store is one store and its schema, as this process sees them.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/fgaindex/fgaindex/internal/openfga"
-	"github.com/fgaindex/fgaindex/internal/postgres"
-	"github.com/fgaindex/fgaindex/internal/reconcile"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 func (s *store) verify(ctx context.Context) (reconcile.Report, error) {

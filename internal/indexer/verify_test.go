@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 	"github.com/fgaindex/fgaindex/internal/indexer"
-	"github.com/fgaindex/fgaindex/internal/reconcile"
-	"github.com/fgaindex/fgaindex/internal/testenv"
-	"github.com/fgaindex/fgaindex/internal/workload"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
 )
 
 func (r *rig) verify(repair bool) (report reconcile.Report) {

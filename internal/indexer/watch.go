@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/fgaindex/fgaindex/internal/feed"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
 )
 
 // update is what the goroutine that watches OpenFGA hands to the one that writes.

@@ -1,0 +1,60 @@
+// Command bench measures the real programs on the drive workload, and prints each figure beside
+// its baseline from the same run. It fails if an answer that it times is wrong.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
+)
+
+func main() {
+	size := flag.String("size", "medium", "small, medium, large or wide; or shapes, for deep and lopsided stores")
+	layouts := flag.String("layouts", "", "flat, compact or both, with a comma (default: those that fit the size)")
+	chart := flag.String("chart", "", "an SVG file to draw the last layout's first pages in")
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, *size, *layouts, *chart)
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, size, layouts, chart string) (err error) {
+	drive, err := workload.Size(size)
+	if err != nil && size != "shapes" {
+		return fmt.Errorf("%w, or shapes", err)
+	}
+	if layouts == "" {
+		layouts = "flat,compact"
+		if size == "large" || size == "wide" {
+			layouts = "compact"
+		}
+	}
+	b := &bench{ctx: ctx}
+	defer b.close()
+	defer b.recover(&err)
+	b.start()
+	switch size {
+	case "shapes":
+		b.shapes(strings.Split(layouts, ","))
+	case "large": // how it scales is measured against medium
+		b.drive("medium", workload.Medium, []string{"compact"}, false)
+		fallthrough
+	default:
+		b.drive(size, drive, strings.Split(layouts, ","), true)
+	}
+	fmt.Printf("\n%s, %d cores, %s/%s\n\n", size, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH)
+	if err := b.report.print(os.Stdout); err != nil || chart == "" || b.chart.pairs == nil {
+		return err
+	}
+	return b.chart.write(chart)
+}

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"net/http"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// bench is one run. Any failure ends it, by way of check.
+type bench struct {
+	ctx               context.Context
+	report            report
+	chart             chart
+	dir               string
+	indexer, queryapi string
+	postgres          *testenv.Postgres
+	openfga           *testenv.OpenFGA
+	cleanups          []func()
+	medium            *scaling // set when a larger size is to be compared with it
+}
+
+type failure struct{ error }
+
+func check(err error) {
+	if err != nil {
+		panic(failure{err})
+	}
+}
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}
+
+func (b *bench) recover(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case failure:
+		*err = r.error
+	default:
+		panic(r)
+	}
+}
+
+func (b *bench) close() {
+	for _, cleanup := range slices.Backward(b.cleanups) {
+		cleanup()
+	}
+}
+
+func (b *bench) start() {
+	b.dir = must(os.MkdirTemp("", "fgaindex-bench-"))
+	b.cleanups = append(b.cleanups, func() { _ = os.RemoveAll(b.dir) })
+	b.indexer, b.queryapi = must(testenv.Build(b.ctx, b.dir, "indexer")), must(testenv.Build(b.ctx, b.dir, "queryapi"))
+	b.postgres = must(testenv.StartPostgres(b.ctx, testenv.PostgresOptions{Durable: true, Settings: map[string]string{
+		"shared_buffers": "2GB", "random_page_cost": "1.1", "max_wal_size": "16GB", "checkpoint_timeout": "1h",
+	}}))
+	b.cleanups = append(b.cleanups, b.postgres.Stop)
+	// The baseline must give whole lists to be compared with.
+	b.openfga = must(testenv.StartOpenFGA(b.ctx, b.postgres, testenv.OpenFGAOptions{
+		Flags: []string{"--listObjects-deadline=2m", "--request-timeout=2m", "--http-upstream-timeout=2m"},
+	}))
+	b.cleanups = append(b.cleanups, b.openfga.Stop)
+}
+
+// site is a store in OpenFGA and an application's database.
+type site struct {
+	*bench
+	store    *testenv.Store
+	client   *openfga.Store
+	database string
+	pool     *pgxpool.Pool
+	tuples   int
+	readTime time.Duration // to read every tuple from OpenFGA
+}
+
+func (b *bench) newSite(dsl string, tuples iter.Seq[tuple.Tuple]) *site {
+	s := &site{bench: b, store: must(b.openfga.NewStore(b.ctx, "bench", dsl)), database: must(b.postgres.NewDatabase(b.ctx))}
+	s.client = must(openfga.New(&config.Common{APIURL: b.openfga.URL}, nil)).Store(s.store.ID)
+	s.pool = must(postgres.Connect(b.ctx, s.database, "bench", clients))
+	b.cleanups = append(b.cleanups, s.pool.Close)
+	check(s.store.BulkLoad(b.ctx, tuples))
+	b.tidyOpenFGA("tuple")
+	s.readTime = timed(func() {
+		for page, err := range s.client.Pages(b.ctx, (&config.Common{}).Logger()) {
+			s.tuples += len(must(page, err))
+		}
+	})
+	return s
+}
+
+// tidyOpenFGA does to one of OpenFGA's tables what autovacuum would do within a minute.
+func (b *bench) tidyOpenFGA(table string) {
+	pool := must(postgres.Connect(b.ctx, b.openfga.DatabaseURL, "bench", 1))
+	defer pool.Close()
+	must(pool.Exec(b.ctx, "VACUUM ANALYZE "+table))
+}
+
+// program is a running indexer or queryapi.
+type program struct {
+	*testenv.Process
+	url string
+}
+
+// launch starts a program on a schema, and waits until it is ready.
+func (s *site) launch(path, schema string, args ...string) program {
+	address := testenv.FreeAddr()
+	args = append(args, "--api-url", s.openfga.URL, "--store-id", s.store.ID, "--database-url", s.database, "--schema", schema, "--listen", address)
+	p := program{must(testenv.StartProcess(path, args, nil)), "http://" + address}
+	s.cleanups = append(s.cleanups, p.Kill)
+	ctx, cancel := context.WithTimeout(s.ctx, time.Hour)
+	defer cancel()
+	check(p.Await(ctx, func() error { return testenv.GetJSON(ctx, p.url+"/readyz", nil) }))
+	return p
+}
+
+// index starts an indexer on the schema that is named after its layout.
+func (s *site) index(layout string, flags ...string) (p program, took time.Duration) {
+	took = timed(func() {
+		p = s.launch(s.indexer, layout, append(flags, "run", "--index", "document#can_view", "--layout", layout, "--reconcile", "off", "--max-rows", "0")...)
+	})
+	return p, took
+}
+
+// peakMemory is the most that the process has had resident, in bytes; 0 where there is no /proc.
+func (p program) peakMemory() int64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID()))
+	if match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status); match != nil {
+		return 1024 * must(strconv.ParseInt(string(match[1]), 10, 64))
+	}
+	return 0
+}
+
+// cpuTime is how long the process has run on a core, by its own metrics.
+func (p program) cpuTime() time.Duration {
+	response, err := http.Get(p.url + "/metrics")
+	check(err)
+	defer func() { _ = response.Body.Close() }()
+	match := regexp.MustCompile(`(?m)^process_cpu_seconds_total (.+)$`).FindSubmatch(must(io.ReadAll(response.Body)))
+	if match == nil {
+		check(errors.New("the indexer reports no process_cpu_seconds_total on this system"))
+	}
+	return must(time.ParseDuration(string(match[1]) + "s"))
+}
+
+func value[T any](s *site, schema, sql string, args ...any) (v T) {
+	check(s.pool.QueryRow(s.ctx, postgres.Schema(schema).SQL(sql), args...).Scan(&v))
+	return v
+}
+
+// await polls SQL until it gives true.
+func (s *site) await(schema, sql string, args ...any) {
+	for start := time.Now(); !value[bool](s, schema, sql, args...); time.Sleep(max(time.Millisecond, time.Since(start)/50)) {
+		if time.Since(start) > 10*time.Minute {
+			check(fmt.Errorf("the index never reached: %s %v", sql, args))
+		}
+	}
+}
+
+// synced waits until the index has every write so far.
+func (s *site) synced(schema string) {
+	s.await(schema, `SELECT synced_at >= $1 FROM {schema}.status`, time.Now())
+}

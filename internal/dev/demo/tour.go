@@ -1,0 +1,134 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+const (
+	join        = "FROM documents d JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id"
+	myDocuments = "SELECT d.title, d.folder_id " + join + " ORDER BY d.created_at DESC LIMIT 5"
+	firstPage   = "/v1/documents?user=user:anne&limit=3&count=true"
+)
+
+// tour shows the join follow a share and a revocation. It fails if any answer differs from OpenFGA's.
+func (s *stack) tour(ctx context.Context) error {
+	s.printf("\nMy Documents, for anne:\n\n  %s\n", strings.NewReplacer(" FROM", "\n  FROM", " ORDER", "\n  ORDER").Replace(myDocuments))
+	if err := s.showDocuments(ctx); err != nil {
+		return err
+	}
+	share := folderGrant("anne", "finance")
+	for _, step := range []struct {
+		title string
+		write func() error
+	}{
+		{"Share the finance folder with anne: write", func() error { return s.store.Write(ctx, tuple.Tuple{Key: share}) }},
+		{"Revoke it: delete", func() error { return s.store.Delete(ctx, share) }},
+	} {
+		s.printf("\n%s %s in OpenFGA.\n", step.title, share)
+		if err := step.write(); err != nil {
+			return err
+		}
+		if err := s.awaitIndex(ctx); err != nil {
+			return err
+		}
+		s.printf("As soon as fga.synced_at('user:anne') has passed that, the same query gives:\n")
+		if err := s.showDocuments(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func folderGrant(user, folder string) tuple.Key {
+	return tuple.Key{Object: "folder:" + folder, Relation: "viewer", User: "user:" + user}
+}
+
+// awaitIndex waits until the index vouches for every write so far.
+func (s *stack) awaitIndex(ctx context.Context) error {
+	now := time.Now()
+	return s.indexer.Await(ctx, func() error {
+		var synced bool
+		if err := s.db.QueryRow(ctx, "SELECT fga.synced_at('user:anne') > $1", now).Scan(&synced); err != nil || synced {
+			return err
+		}
+		return errors.New("the index is behind")
+	})
+}
+
+func (s *stack) showDocuments(ctx context.Context) error {
+	rows, _ := s.db.Query(ctx, myDocuments) // ForEachRow reports the error
+	var title, folder string
+	s.printf("\n")
+	_, err := pgx.ForEachRow(rows, []any{&title, &folder}, func() error {
+		s.printf("    %-36s %s\n", title, folder)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	var joined int
+	if err := s.db.QueryRow(ctx, "SELECT count(*) "+join).Scan(&joined); err != nil {
+		return err
+	}
+	var listed struct{ Total int }
+	if err := testenv.GetJSON(ctx, s.queryURL+firstPage, &listed); err != nil {
+		return err
+	}
+	// ListObjects stops at its deadline without saying so, and on a busy machine it may.
+	err = testenv.Await(ctx, func() error {
+		allowed, err := s.listObjects(ctx, "anne")
+		if err == nil && (joined != allowed || listed.Total != allowed) {
+			return fmt.Errorf("the join has %d documents and queryapi %d, but OpenFGA allows %d", joined, listed.Total, allowed)
+		}
+		return err
+	})
+	if err == nil {
+		s.printf("    ... of %d documents; queryapi and OpenFGA count the same.\n", joined)
+	}
+	return err
+}
+
+// listObjects asks OpenFGA how many documents a user can view.
+func (s *stack) listObjects(ctx context.Context, user string) (int, error) {
+	ids, err := s.store.ListObjects(ctx, "user:"+user, "can_view", "document",
+		fmt.Sprintf(`{"current_time":%q}`, time.Now().Format(time.RFC3339Nano)))
+	return len(ids), err
+}
+
+// invite prints what to try next.
+func (s *stack) invite() {
+	psql := "psql"
+	if _, err := exec.LookPath(psql); err != nil {
+		psql = filepath.Join(s.postgres.BinDir, psql)
+	}
+	connect := "'" + s.databaseURL + "'"
+	if s.postgres.BinDir == "" { // the user's own server, whose URL may hold a password
+		connect = `"$DATABASE_URL" -c '\c ` + s.db.Config().ConnConfig.Database + `'`
+	}
+	s.printf(`
+Try it yourself:
+
+  %[1]s %[2]s -c "%[3]s"
+
+  curl '%[4]s%[5]s'
+  curl '%[4]s/v1/documents?user=user:bob&q=renewals&sort=title&limit=3'
+  curl '%[4]s/v1/documents/d%[6]d/why?user=user:carol'
+  curl %[4]s/stores/%[7]s/list-objects -H 'Content-Type: application/json' -d '{"user":"user:guest","relation":"can_view","type":"document"}'
+  curl %[8]s/status
+
+The live page is at %[9]s
+Ctrl-C stops everything and removes its data.
+`, psql, connect, myDocuments, s.queryURL, firstPage, documentCount, s.store.ID, s.indexerURL, s.pageURL)
+}

@@ -1,0 +1,83 @@
+package e2e
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv/natsd"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
+)
+
+// cluster is two indexers on one store, with servers of their own that a test may break.
+type cluster struct {
+	*site
+	owner    *testing.T // what is started outlives the subtest that starts it
+	flags    []string
+	postgres *testenv.Postgres
+	nats     *natsd.Server
+	gateway  *testenv.HTTPProxy // between the indexers and OpenFGA
+	nodes    [2]*node
+	churn    *churn
+
+	modelChanges int
+}
+
+// node is an indexer, and its own way to Postgres.
+type node struct {
+	program
+	link *testenv.TCPProxy
+}
+
+func newCluster(t *testing.T, flags ...string) *cluster {
+	postgres, err := testenv.StartPostgres(t.Context(), testenv.PostgresOptions{})
+	require.NoError(t, err)
+	t.Cleanup(postgres.Stop)
+	databaseURL, err := postgres.NewDatabase(t.Context())
+	require.NoError(t, err)
+	store, err := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{}).NewStore(t.Context(), "faults", workload.Model)
+	require.NoError(t, err)
+	c := &cluster{
+		site: newSite(t, store, databaseURL), owner: t, flags: flags, postgres: postgres,
+		nats: natsd.New(t, natsd.Options{}), gateway: testenv.NewHTTPProxy(t, store.Server.URL),
+	}
+	for i := range c.nodes {
+		c.nodes[i] = &node{link: testenv.NewTCPProxy(t, databaseURL)}
+		c.launch(c.nodes[i])
+	}
+	return c
+}
+
+func (c *cluster) launch(n *node) {
+	n.program = runIndexer(c.owner, c.env("FGA_API_URL="+c.gateway.URL, "DATABASE_URL="+n.link.URL, "NATS_URL="+c.nats.URL), c.flags...)
+}
+
+// roles waits until both indexers are ready, so none has crashed, and tells them apart.
+func (c *cluster) roles(t *testing.T) (leader, standby *node) {
+	t.Helper()
+	for _, n := range c.nodes {
+		n.await(t, "/healthz")
+		n.await(t, "/readyz")
+	}
+	i := 0
+	c.awaitStatus(t, "a live leader", func(st status) bool {
+		i = slices.IndexFunc(c.nodes[:], func(n *node) bool { return n.leads(st.Leader) })
+		return i >= 0
+	})
+	return c.nodes[i], c.nodes[1-i]
+}
+
+// replace disables the leader, and waits until the standby keeps the index current in its place.
+func (c *cluster) replace(t *testing.T, disable func(leader *node)) (former *node) {
+	t.Helper()
+	leader, standby := c.roles(t)
+	disable(leader)
+	disabled := time.Now()
+	c.awaitStatus(t, "the standby to take over", func(st status) bool { return standby.leads(st.Leader) && st.SyncedAt.After(disabled) })
+	t.Logf("the standby was current after %s", time.Since(disabled).Round(time.Millisecond))
+	c.churn.flow(t)
+	return leader
+}

@@ -1,0 +1,144 @@
+package engine
+
+import (
+	"slices"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/eval/set"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// WildcardID is the id of the subject name "*". No set lists it.
+const WildcardID = 0
+
+// Value says who has a relation on an object. Possible includes Certain.
+type Value struct {
+	Certain, Possible *set.Set
+}
+
+// Change is a new value of a relation on one object.
+type Change struct {
+	Object   uint32
+	Old, New Value
+}
+
+// Engine evaluates rules over tuples for one subject type.
+// Call Relation for each relation wanted, Load for each tuple, Build once, and then Apply.
+type Engine struct {
+	Subjects set.Names
+
+	rules       *model.Rules
+	types       []*objects // by model.Type.ID
+	clock       clock
+	edges       int
+	conditional int
+
+	pass // the state of one Build or Apply
+}
+
+// New makes an engine whose conditions stand at the given time.
+func New(rules *model.Rules, now time.Time) *Engine {
+	e := &Engine{rules: rules, clock: clock{now: now, timers: map[uint32]*timer{}}}
+	e.Subjects.ID(tuple.Wildcard)
+	return e
+}
+
+// Relation is a relation whose values and changes the caller can see.
+type Relation struct {
+	// Reached, unless nil, collects the objects whose value rests on something that an Apply touched, even if it stood still.
+	Reached map[uint32]bool
+
+	objects *objects
+	slot    uint32
+	changes []Change
+}
+
+// Relation asks for a relation. On one that the model lacks, nobody has anything.
+func (e *Engine) Relation(typ, relation string) *Relation {
+	t, slot := e.rules.Slot(typ, relation)
+	for len(e.types) < len(e.rules.Types) {
+		e.types = append(e.types, &objects{watched: map[uint32]*Relation{}})
+	}
+	for _, t := range e.rules.Types {
+		e.types[t.ID].typ = t
+	}
+	o := e.types[t.ID]
+	if o.watched[slot] == nil {
+		o.watched[slot] = &Relation{objects: o, slot: slot}
+	}
+	return o.watched[slot]
+}
+
+// Objects names the objects of the relation's type. Callers may add names; those objects grant nothing.
+func (r *Relation) Objects() *set.Names { return &r.objects.names }
+
+// Value gives the relation's value on an object.
+func (r *Relation) Value(object uint32) Value {
+	if int(object) >= len(r.objects.edges) {
+		return Value{}
+	}
+	return r.objects.node(object, r.slot).value
+}
+
+// TakeChanges gives what the last Apply changed. Old and New may be equal sets in different parts.
+func (r *Relation) TakeChanges() []Change {
+	changes := r.changes
+	r.changes = nil
+	return changes
+}
+
+// Load adds a tuple before Build. Each key may come once.
+func (e *Engine) Load(t tuple.Tuple) {
+	for _, link := range e.rules.LinksOf(t.Key) {
+		if gate, ok := e.gateFor(t); ok {
+			object, subject := e.intern(t.Key, link)
+			e.attach(link, object, edge{link.ID, subject, gate}, false)
+		}
+	}
+}
+
+// Build evaluates everything that was loaded.
+func (e *Engine) Build() {
+	for _, o := range e.types {
+		for object := range o.edges {
+			slices.SortFunc(o.edges[object], compareEdges)
+			slices.SortFunc(o.readers[object], compareReaders)
+			for slot := range o.typ.Slots {
+				e.mark(ref{uint32(o.typ.ID), uint32(object), uint32(slot)})
+			}
+		}
+	}
+	e.propagate(false)
+}
+
+// Apply takes tuple changes, in order, and moves the clock forward to now.
+func (e *Engine) Apply(changes []tuple.Change, now time.Time) {
+	e.advance(now)
+	for _, c := range changes {
+		for _, link := range e.rules.LinksOf(c.Key) {
+			object, subject := e.intern(c.Key, link)
+			e.detach(link, object, subject)
+			if !c.Deleted {
+				if gate, ok := e.gateFor(c.Tuple); ok {
+					e.attach(link, object, edge{link.ID, subject, gate}, true)
+				}
+			}
+			e.markFeeds(link, object)
+		}
+	}
+	e.propagate(true)
+}
+
+// Conditional counts the tuples whose condition follows the clock or needs a request.
+func (e *Engine) Conditional() int { return e.conditional }
+
+// Wasteful reports whether most ids belong to objects and subjects that are gone.
+// Ids are never reused, so the owner should then start a new engine.
+func (e *Engine) Wasteful() bool {
+	names := e.Subjects.Len()
+	for _, o := range e.types {
+		names += len(o.edges)
+	}
+	return names > 3*e.edges+250_000 // an edge keeps at most two names alive
+}

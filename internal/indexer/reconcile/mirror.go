@@ -1,0 +1,61 @@
+package reconcile
+
+import (
+	"context"
+	"hash/maphash"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// compareMirror reads the whole store, and leaves the engine caught up with the log.
+func (r *run) compareMirror(ctx context.Context) error {
+	suspects := map[tuple.Key]string{}
+	for page, err := range r.Store.Pages(ctx, r.Log) {
+		if err != nil {
+			return err
+		}
+		for _, t := range page {
+			key := maphash.Comparable(r.seed, t.Key)
+			if r.mirror[key] != maphash.Comparable(r.seed, t) {
+				suspects[t.Key] = "tuple that the mirror lacks or has wrong"
+			}
+			delete(r.mirror, key)
+		}
+		r.TuplesRead += len(page)
+		if err := r.limiter.Wait(ctx); err != nil {
+			return err
+		}
+	}
+	if len(r.mirror) > 0 {
+		err := r.Schema.EachTuple(ctx, r.Pool, func(t tuple.Tuple) {
+			if _, unmatched := r.mirror[maphash.Comparable(r.seed, t.Key)]; unmatched {
+				suspects[t.Key] = "tuple that OpenFGA no longer has"
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	r.mirror = nil
+	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), r.cursor.Feed, r.Window, nil, r.Log)
+	changes, err := r.catchUp(ctx)
+	for _, c := range changes {
+		delete(suspects, c.Key)
+	}
+	r.Tuples = slices.SortedFunc(maps.Keys(suspects), func(a, b tuple.Key) int { return strings.Compare(a.Object, b.Object) })
+	for _, key := range r.Tuples {
+		r.example("%s: %s", suspects[key], key)
+	}
+	return err
+}
+
+func (r *run) catchUp(ctx context.Context) ([]tuple.Change, error) {
+	batch, err := r.feed.Poll(ctx)
+	r.index.Evaluate(batch.Changes, r.pulse.At(time.Now()))
+	return batch.Changes, err
+}

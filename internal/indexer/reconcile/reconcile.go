@@ -1,0 +1,143 @@
+// Package reconcile looks for drift: the mirror against OpenFGA's tuples, the tables against a
+// fresh engine, and a sample of the engine's answers against Check.
+//
+// It only reads, so it runs beside the leader or in another process. A write that is under way
+// is never taken for drift: rows are compared with the mirror of the same snapshot, and a tuple
+// is excused if it appears in the change log after that snapshot's cursor.
+package reconcile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"log/slog"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"golang.org/x/time/rate"
+
+	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// maxExamples bounds Report.Examples.
+const maxExamples = 10
+
+// ErrNotBuilt means that there is nothing to compare yet.
+var ErrNotBuilt = errors.New("the index is not built yet; wait for `indexer run` to finish it")
+
+// Job verifies one store.
+type Job struct {
+	Pool   *pgxpool.Pool
+	Schema postgres.Schema
+	Store  *openfga.Store
+	Window time.Duration
+	Rate   int // requests a second to OpenFGA
+	Log    *slog.Logger
+}
+
+// Report is what a verification found.
+type Report struct {
+	TuplesRead, Sampled int
+
+	Tuples   []tuple.Key // on which the mirror and OpenFGA differ
+	Rows     int         // missing from the tables, or wrongly there
+	Checks   int         // sampled answers with which Check disagrees
+	Examples []string
+}
+
+// Drift reports whether anything was wrong.
+func (r Report) Drift() bool { return len(r.Tuples)+r.Rows+r.Checks > 0 }
+
+func (r *Report) example(format string, args ...any) {
+	if len(r.Examples) < maxExamples {
+		r.Examples = append(r.Examples, fmt.Sprintf(format, args...))
+	}
+}
+
+type run struct {
+	Job
+	Report
+	limiter    *rate.Limiter
+	definition postgres.Definition
+	cursor     postgres.Cursor
+	pulse      postgres.Pulse
+	index      *materialize.Index
+	feed       *feed.Feed
+	seed       maphash.Seed
+	mirror     map[uint64]uint64 // the hash of each key, to the hash of its tuple
+}
+
+// Verify makes all three comparisons.
+func (j Job) Verify(ctx context.Context) (Report, error) {
+	ctx = openfga.WithPatience(ctx, 30*time.Second)
+	r := &run{Job: j, limiter: rate.NewLimiter(rate.Limit(j.Rate), j.Rate), seed: maphash.MakeSeed(), mirror: map[uint64]uint64{}}
+	if err := postgres.Snapshot(ctx, j.Pool, func(tx pgx.Tx) error { return r.compareTables(ctx, tx) }); err != nil {
+		return Report{}, err
+	}
+	if r.definition.ModelID == "" { // the store is gone, and the tables were checked to be empty
+		return r.Report, nil
+	}
+	if err := r.compareMirror(ctx); err != nil {
+		return Report{}, err
+	}
+	err := r.compareAnswers(ctx)
+	return r.Report, err
+}
+
+func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
+	if r.definition, err = r.Schema.Definition(ctx, tx); err != nil {
+		return err
+	}
+	if r.definition.Fingerprint == "" {
+		return ErrNotBuilt
+	}
+	if r.cursor, r.pulse, err = r.Schema.Cursor(ctx, tx); err != nil {
+		return err
+	}
+	pending, err := r.Schema.Pending(ctx, tx)
+	if err != nil {
+		return err
+	}
+	if r.index, err = materialize.New(r.Schema, r.definition, r.cursor.Clock, slog.New(slog.DiscardHandler)); err != nil {
+		return err
+	}
+	err = r.Schema.EachTuple(ctx, tx, func(t tuple.Tuple) {
+		r.index.Add(t)
+		r.mirror[maphash.Comparable(r.seed, t.Key)] = maphash.Comparable(r.seed, t)
+	})
+	if err != nil {
+		return err
+	}
+	r.index.Build()
+	for _, t := range r.index.Tables {
+		if err := r.compareTable(ctx, tx, t, pending[t.ID]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pending []string) error {
+	effect, err := t.Effect(ctx, tx, pending, maxExamples)
+	if err != nil {
+		return err
+	}
+	for _, row := range effect.LostExamples {
+		r.example("row that should not be there: %s", row)
+	}
+	for _, row := range effect.GainedExamples {
+		r.example("missing row: %s", row)
+	}
+	if effect.Strays > 0 {
+		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
+	}
+	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
+	return nil
+}

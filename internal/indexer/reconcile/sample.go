@@ -1,0 +1,109 @@
+package reconcile
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/eval/engine"
+	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+const (
+	samples = 25 // grants, and as many denials, of each relation
+	rounds  = 3  // for which a disagreement must last
+)
+
+// question is one subject, relation and object, with the engine's answer.
+type question struct {
+	tuple.Key
+	values          *engine.Relation
+	object, subject uint32
+	allowed         bool
+	undisturbed     bool // Check has disagreed while no write touched it
+}
+
+// answer takes the engine's answer, and reports whether it has one that needs no context.
+func (q *question) answer() bool {
+	v := q.values.Value(q.object)
+	q.allowed = v.Certain.Has(q.subject)
+	return q.allowed == v.Possible.Has(q.subject)
+}
+
+// compareAnswers asks Check about a sample. A write between the two answers turns up when the log is next read.
+// It excuses that round for the questions that rest on its tuple, even if a later write has undone it.
+func (r *run) compareAnswers(ctx context.Context) error {
+	var open []question
+	for _, t := range r.index.Tables {
+		for i, relation := range t.Relations {
+			if t.Serves(relation) {
+				open = append(open, draw(t, i)...)
+			}
+		}
+	}
+	r.Sampled = len(open)
+	for range rounds {
+		var disputed []question
+		for _, q := range open {
+			agrees, err := r.agrees(ctx, q)
+			if err != nil {
+				return err
+			}
+			if !agrees {
+				disputed, q.values.Reached = append(disputed, q), map[uint32]bool{}
+			}
+		}
+		if len(disputed) == 0 {
+			return nil
+		}
+		select {
+		case <-time.After(feed.SyncEvery): // so that the next poll re-reads
+		case <-ctx.Done():
+		}
+		if _, err := r.catchUp(ctx); err != nil {
+			return err
+		}
+		open = nil
+		for _, q := range disputed {
+			if q.undisturbed = q.undisturbed || !q.values.Reached[q.object]; q.answer() {
+				open = append(open, q)
+			}
+		}
+	}
+	for _, q := range open {
+		if q.undisturbed {
+			r.Checks++
+			r.example("the index says %t and Check the opposite: %s", q.allowed, q.Key)
+		}
+	}
+	return nil
+}
+
+func draw(t *layout.Table, relation int) (drawn []question) {
+	values := t.Values[relation]
+	for i := 0; i < 2*samples && values.Objects().Len() > 0; i++ {
+		q := question{values: values, object: rand.Uint32N(uint32(values.Objects().Len())), subject: rand.Uint32N(uint32(t.Subjects()))}
+		if listed := slices.Collect(values.Value(q.object).Certain.All()); i%2 == 0 && len(listed) > 0 {
+			q.subject = listed[rand.IntN(len(listed))]
+		}
+		q.Key = tuple.Key{Object: t.Object(q.object), Relation: t.Relations[relation], User: t.Subject(q.subject)}
+		if q.answer() {
+			drawn = append(drawn, q)
+		}
+	}
+	return drawn
+}
+
+func (r *run) agrees(ctx context.Context, q question) (bool, error) {
+	if err := r.limiter.Wait(ctx); err != nil {
+		return false, err
+	}
+	clock := model.Clock{Param: r.definition.ClockParam}
+	allowed, err := r.Store.Check(ctx, r.definition.ModelID, q.Key, clock.Context(r.index.Now()))
+	// Check fails where it is too deep or too slow, or meets a condition that does not affect the answer. That is no drift.
+	return err != nil || allowed == q.allowed, ctx.Err()
+}

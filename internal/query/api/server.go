@@ -1,0 +1,168 @@
+// Package api is queryapi's HTTP interface: OpenFGA's own list routes, the listings, and what operators read.
+// Every error is a JSON object with a code and a message, as OpenFGA's are.
+package api
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"golang.org/x/time/rate"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/query/auth"
+	"github.com/fgaindex/fgaindex/internal/query/listing"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+)
+
+// server routes requests.
+type server struct {
+	settings *config.QueryAPI
+	stores   *resolver.Stores
+	listings []*listing.Listing
+	auth     *auth.Authenticator
+	metrics  *metrics
+	log      *slog.Logger
+	logPace  *rate.Limiter // an outage fails every request, and a few lines say as much as all
+}
+
+// newHandler gives the handler of all routes.
+func newHandler(settings *config.QueryAPI, stores *resolver.Stores, listings []*listing.Listing, registry *prometheus.Registry, log *slog.Logger) http.Handler {
+	s := &server{
+		settings: settings, stores: stores, listings: listings,
+		auth: auth.New(settings.APIKeys, settings.OIDC), metrics: newMetrics(registry, stores), log: log, logPace: rate.NewLimiter(1, 10),
+	}
+	mux, routes := http.NewServeMux(), s.routes()
+	for _, r := range routes {
+		mux.Handle(r.method+" "+r.path, s.serve(r))
+	}
+	document := describe(routes)
+	mux.Handle("GET /openapi.json", s.serve(route{name: "openapi", open: true, handle: func(x *exchange) error { return reply(x, document, nil) }}))
+	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	mux.Handle("/", s.serve(route{name: "unknown", handle: func(x *exchange) error {
+		return &resolver.Refusal{Status: http.StatusNotFound, Code: "undefined_endpoint",
+			Message: fmt.Sprintf("there is no route %s %q; /openapi.json lists the routes", x.request.Method, x.request.URL.Path)}
+	}}))
+	return mux
+}
+
+// exchange is one request and its answer.
+type exchange struct {
+	ctx     context.Context
+	request *http.Request
+	writer  http.ResponseWriter
+	caller  auth.Caller
+	outcome resolver.Outcome
+	status  int
+}
+
+func (s *server) serve(r route) http.HandlerFunc {
+	s.metrics.expect(r.name)
+	return func(w http.ResponseWriter, request *http.Request) {
+		start := time.Now()
+		ctx, cancel := context.WithTimeout(request.Context(), s.settings.RequestTimeout)
+		defer cancel()
+		request.Body = http.MaxBytesReader(w, request.Body, s.settings.MaxBodyBytes)
+		x := &exchange{ctx: ctx, request: request, writer: w}
+		var err error
+		if !r.open {
+			x.caller, err = s.auth.Authenticate(ctx, request.Header.Get("Authorization"))
+		}
+		if err == nil {
+			err = r.handle(x)
+		}
+		if err != nil {
+			s.refuse(x, r.name, err)
+		}
+		s.metrics.record(r.name, x, time.Since(start))
+	}
+}
+
+// store gives the store that a request names. An end user gets the one that their token claims, and no other.
+func (s *server) store(x *exchange, named string) (*resolver.Store, error) {
+	store, err := s.stores.Find(x.ctx, cmp.Or(x.caller.Store, named))
+	if err == nil && named != "" && named != store.ID && named != store.Tenant {
+		return nil, auth.Forbidden("the token belongs to another store")
+	}
+	return store, err
+}
+
+// start sends the headers.
+func (x *exchange) start(status int, contentType string) {
+	h := x.writer.Header()
+	h.Set("Content-Type", contentType)
+	h.Set("Cache-Control", "no-store")
+	h.Set("X-Content-Type-Options", "nosniff")
+	if o := x.outcome; o.Source != "" {
+		h.Set("Fgaindex-Source", o.Source)
+		h.Set("Fgaindex-Complete", strconv.FormatBool(o.Complete))
+		if o.SyncedAt != nil {
+			h.Set("Fgaindex-Synced-At", o.SyncedAt.Format(time.RFC3339Nano))
+		}
+		if o.Reason != "" {
+			h.Set("Fgaindex-Fallback-Reason", string(o.Reason))
+		}
+	}
+	x.status = status
+	x.writer.WriteHeader(status)
+}
+
+// send answers with JSON that is already encoded. A client that has gone cannot be told of a failure.
+func (x *exchange) send(status int, body []byte) {
+	x.writer.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	x.start(status, "application/json")
+	_, _ = x.writer.Write(body)
+}
+
+// reply answers with a value, unless finding it failed.
+func reply[T any](x *exchange, value T, err error) error {
+	if err != nil {
+		return err
+	}
+	body, err := json.Marshal(value)
+	if err == nil {
+		x.send(http.StatusOK, append(body, '\n'))
+	}
+	return err
+}
+
+// clientGone is the status that logs customarily give a request whose client hung up.
+const clientGone = 499
+
+// refuse tells the caller only what is meant for them, and logs the rest.
+func (s *server) refuse(x *exchange, route string, err error) {
+	refusal, ok := errors.AsType[*resolver.Refusal](err)
+	switch relayed, _ := errors.AsType[*openfga.Error](err); {
+	case openfga.IsBadRequest(err):
+		x.send(relayed.Status, relayed.Body)
+		return
+	case errors.Is(x.request.Context().Err(), context.Canceled):
+		refusal = &resolver.Refusal{Status: clientGone, Code: "cancelled", Message: "the request was cancelled"}
+	case ok:
+	case errors.Is(err, context.DeadlineExceeded):
+		refusal = resolver.Unavailable(fmt.Sprintf("no answer came within %s; try again, or raise --request-timeout", s.settings.RequestTimeout), err)
+	default:
+		refusal = resolver.Unavailable("the database did not answer; queryapi's log says why", err)
+	}
+	if refusal.Cause != nil && s.logPace.Allow() {
+		s.log.Warn("a request failed", "route", route, "error", refusal.Cause)
+	}
+	switch refusal.Status {
+	case http.StatusUnauthorized:
+		x.writer.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusServiceUnavailable:
+		x.writer.Header().Set("Retry-After", "1")
+		x.outcome.Complete = false
+	}
+	body, _ := json.Marshal(refusal) // it is plain data
+	x.send(refusal.Status, append(body, '\n'))
+}

@@ -1,0 +1,88 @@
+// Package auth tells who is calling: a service, which may ask about anyone, or an end user, who may
+// ask only about themselves and only in their own store. No error from it holds a key or a token.
+package auth
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"net/http"
+	"strings"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+)
+
+// Caller is an end user or, without a User, a service.
+type Caller struct {
+	User  string // "user:anne"
+	Store string // the id or name that the user's token claims, if any is required
+}
+
+// Authenticator checks bearer keys and tokens. With neither configured, everyone is a service.
+type Authenticator struct {
+	keys   [][sha256.Size]byte
+	issuer *issuer
+}
+
+// New does not contact the issuer, so that services are served while it is down.
+func New(keys []config.Secret, oidc config.OIDC) *Authenticator {
+	a := &Authenticator{}
+	for _, key := range keys {
+		a.keys = append(a.keys, sha256.Sum256([]byte(key.Reveal())))
+	}
+	if oidc.Issuer != "" {
+		a.issuer = newIssuer(oidc)
+	}
+	return a
+}
+
+// Authenticate reads an Authorization header.
+func (a *Authenticator) Authenticate(ctx context.Context, header string) (Caller, error) {
+	if len(a.keys) == 0 && a.issuer == nil {
+		return Caller{}, nil
+	}
+	scheme, token, _ := strings.Cut(header, " ")
+	if token = strings.TrimSpace(token); token == "" || !strings.EqualFold(scheme, "Bearer") {
+		return Caller{}, &resolver.Refusal{Status: http.StatusUnauthorized, Code: "bearer_token_missing", Message: "send a key or a token, as Authorization: Bearer ..."}
+	}
+	digest, matches := sha256.Sum256([]byte(token)), 0
+	for _, key := range a.keys {
+		matches |= subtle.ConstantTimeCompare(key[:], digest[:])
+	}
+	switch {
+	case matches == 1:
+		return Caller{}, nil
+	case a.issuer == nil || strings.Count(token, ".") != 2:
+		return Caller{}, unauthenticated("the bearer key is not known")
+	}
+	return a.issuer.verify(ctx, token)
+}
+
+// Subject gives the user whom a request may be about. An end user need not name themselves.
+func (c Caller) Subject(asked string) (string, error) {
+	switch {
+	case c.User == "":
+		return asked, nil
+	case asked != "" && asked != c.User:
+		return "", Forbidden("an end user may ask only about themselves: leave user out")
+	}
+	return c.User, nil
+}
+
+// RequireService refuses an end user something that only a service may do.
+func (c Caller) RequireService(what string) error {
+	if c.User != "" {
+		return Forbidden("only a service's key may " + what)
+	}
+	return nil
+}
+
+// Forbidden refuses a caller who is known.
+func Forbidden(message string) error {
+	return &resolver.Refusal{Status: http.StatusForbidden, Code: "forbidden", Message: message}
+}
+
+func unauthenticated(message string) error {
+	return &resolver.Refusal{Status: http.StatusUnauthorized, Code: "unauthenticated", Message: message}
+}

@@ -1,0 +1,117 @@
+package auth
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+	"golang.org/x/sync/singleflight"
+	"golang.org/x/time/rate"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// keyLifetime is how long the issuer's keys are trusted without a new look, so that a withdrawn key stops working.
+const keyLifetime = 10 * time.Minute
+
+// issuer verifies end users' tokens. A token with an unknown key makes it fetch the keys again.
+type issuer struct {
+	config.OIDC
+	client    *http.Client
+	discovery singleflight.Group
+	current   atomic.Pointer[discovered]
+}
+
+type discovered struct {
+	*oidc.IDTokenVerifier
+	at time.Time
+}
+
+// paced keeps a stream of bad tokens from becoming a stream of requests to the issuer.
+type paced struct{ limiter *rate.Limiter }
+
+func (p paced) RoundTrip(r *http.Request) (*http.Response, error) {
+	if err := p.limiter.Wait(r.Context()); err != nil {
+		return nil, err
+	}
+	return http.DefaultTransport.RoundTrip(r)
+}
+
+func newIssuer(settings config.OIDC) *issuer {
+	return &issuer{OIDC: settings, client: &http.Client{Transport: paced{rate.NewLimiter(2, 10)}, Timeout: 5 * time.Second}}
+}
+
+func (i *issuer) verifier() (*oidc.IDTokenVerifier, error) {
+	if d := i.current.Load(); d != nil && time.Since(d.at) < keyLifetime {
+		return d.IDTokenVerifier, nil
+	}
+	_, err, _ := i.discovery.Do("", func() (any, error) {
+		provider, err := oidc.NewProvider(oidc.ClientContext(context.Background(), i.client), i.Issuer)
+		if err == nil {
+			i.current.Store(&discovered{provider.Verifier(&oidc.Config{ClientID: i.Audience}), time.Now()})
+		} else if d := i.current.Load(); d != nil { // the keys at hand serve through the issuer's outage
+			i.current.Store(&discovered{d.IDTokenVerifier, time.Now().Add(time.Minute - keyLifetime)})
+			return nil, nil
+		}
+		return nil, err
+	})
+	if err != nil {
+		return nil, resolver.Unavailable("cannot read the configuration of the tokens' issuer; check --oidc-issuer", err)
+	}
+	return i.current.Load().IDTokenVerifier, nil
+}
+
+func (i *issuer) verify(ctx context.Context, raw string) (Caller, error) {
+	verifier, err := i.verifier()
+	if err != nil {
+		return Caller{}, err
+	}
+	token, err := verifier.Verify(ctx, raw)
+	if _, expired := errors.AsType[*oidc.TokenExpiredError](err); expired {
+		return Caller{}, unauthenticated("the token has expired")
+	}
+	if err != nil && strings.Contains(err.Error(), "fetching keys") {
+		return Caller{}, resolver.Unavailable("cannot fetch the keys of the tokens' issuer; try again shortly", err)
+	}
+	var claims map[string]json.RawMessage
+	if err != nil || token.Claims(&claims) != nil {
+		return Caller{}, unauthenticated(fmt.Sprintf("the token must be signed by %s, for the audience %s, and valid now", i.Issuer, i.Audience))
+	}
+	id := claim(claims, i.SubjectClaim)
+	caller := Caller{User: i.SubjectType + ":" + id}
+	if !resolver.ValidID(id) || id == tuple.Wildcard || !resolver.ValidUser(caller.User) {
+		return Caller{}, unauthenticated(fmt.Sprintf("the token's claim %q does not hold one user's id", i.SubjectClaim))
+	}
+	if i.StoreClaim != "" {
+		if caller.Store = claim(claims, i.StoreClaim); caller.Store == "" {
+			return Caller{}, unauthenticated(fmt.Sprintf("the token's claim %q does not name one store", i.StoreClaim))
+		}
+	}
+	return caller, nil
+}
+
+// claim gives a string or a whole number, alone or as the only item of a list; otherwise nothing.
+func claim(claims map[string]json.RawMessage, name string) string {
+	var (
+		list []json.RawMessage
+		text string
+	)
+	value := claims[name]
+	if json.Unmarshal(value, &list) == nil && len(list) == 1 {
+		value = list[0]
+	}
+	if _, err := strconv.ParseInt(string(value), 10, 64); err == nil {
+		return string(value)
+	}
+	_ = json.Unmarshal(value, &text) // anything else leaves it empty
+	return text
+}

@@ -1,0 +1,53 @@
+package listing
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/query/explain"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+)
+
+// Users is the answer of Listing.Users.
+type Users struct {
+	Users      []string `json:"users" doc:"Sorted by bytes. user:* stands for everyone."`
+	Except     []string `json:"except,omitempty" doc:"Those whom user:* does not cover. Only the index can name them."`
+	NextCursor string   `json:"next_cursor" doc:"Empty on the last page."`
+	resolver.Outcome
+}
+
+// Why explains the user's access to an object, whether or not the table has a row for it.
+func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explanation, error) {
+	if err := cmp.Or(l.validID(id), l.complete(ctx, &r)); err != nil {
+		return explain.Explanation{}, err
+	}
+	return explain.Why(ctx, r.Store, r.Question, r.Relation, id)
+}
+
+// Users gives one page of those who have access to an object, whether or not the table has a row for it.
+func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, err error) {
+	of := l.Name + " users"
+	after, err := parseCursor(r.Cursor, of)
+	if err = cmp.Or(err, l.validID(id), l.complete(ctx, &r)); err != nil {
+		return page, err
+	}
+	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)
+	audience, outcome, err := r.Store.Audience(ctx, r.Question, id, r.Relation)
+	page = Users{Users: append([]string{}, audience.Users...), Except: audience.Except, Outcome: outcome}
+	if after != nil {
+		page.Users = slices.DeleteFunc(page.Users, func(user string) bool { return user <= after.ID })
+	}
+	if len(page.Users) > r.Limit {
+		page.Users, page.NextCursor = page.Users[:r.Limit], cursor{Of: of, ID: page.Users[r.Limit-1]}.String()
+	}
+	return page, err
+}
+
+func (l *Listing) validID(id string) error {
+	if !resolver.ValidObject(l.Type, id) {
+		return resolver.Invalid("id %q is not an OpenFGA id: give it without its type, and without spaces, : or #", id)
+	}
+	return nil
+}

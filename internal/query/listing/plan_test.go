@@ -1,0 +1,121 @@
+package listing
+
+import (
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
+
+// node is a step of a plan that has run.
+type node struct {
+	Type      string  `json:"Node Type"`
+	Table     string  `json:"Relation Name"`
+	Index     string  `json:"Index Name"`
+	Condition string  `json:"Index Cond"`
+	Rows      float64 `json:"Actual Rows"`
+	Removed   float64 `json:"Rows Removed by Filter"`
+	Loops     float64 `json:"Actual Loops"`
+	Plans     []node
+}
+
+func (n node) scans() (scans []node) {
+	if n.Table != "" && n.Loops > 0 {
+		scans = append(scans, n)
+	}
+	for _, child := range n.Plans {
+		scans = append(scans, child.scans()...)
+	}
+	return scans
+}
+
+// analyze runs a page's statement as it is run in service: prepared, and under the same settings.
+func analyze(t *testing.T, v *view, p plan, after *cursor) []node {
+	s := statement{view: v}
+	query, arguments := s.page(p, after, 51), make([]string, len(s.args.Values))
+	for i, value := range s.args.Values {
+		arguments[i] = fmt.Sprintf("'%v'", value)
+	}
+	var plans [1]struct{ Plan node }
+	require.NoError(t, pgx.BeginFunc(t.Context(), v.in.Store.Pool(), func(tx pgx.Tx) error {
+		require.NoError(t, tx.SendBatch(t.Context(), resolver.Pinned()).Close())
+		results, err := tx.Conn().PgConn().Exec(t.Context(),
+			"PREPARE page AS "+query+"; EXPLAIN (ANALYZE, FORMAT JSON) EXECUTE page ("+strings.Join(arguments, ", ")+"); DEALLOCATE page").ReadAll()
+		require.NoError(t, err)
+		return json.Unmarshal(results[1].Rows[0][0], &plans)
+	}))
+	return plans[0].Plan.scans()
+}
+
+func TestEachUserGetsAPlanThatSuitsThem(t *testing.T) {
+	ctx, drive := t.Context(), workload.Drive{Orgs: 3, Users: 20, Docs: 6000, Seed: 1}
+	fga, database := testenv.NewStore(t, workload.Model), testenv.Database(t)
+	require.NoError(t, workload.CreateDocuments(ctx, database, drive.Documents()))
+	pool, err := postgres.Connect(ctx, database, "test", 4)
+	require.NoError(t, err)
+	defer pool.Close()
+	rows, _ := pool.Query(ctx, `(SELECT 'document:' || id || '#viewer@user:old' FROM documents ORDER BY created_at LIMIT 400)
+		UNION ALL SELECT 'document:' || id || '#viewer@user:some' FROM documents WHERE id LIKE '%5'
+		UNION ALL SELECT 'org:o' || n || '#admin@user:all' FROM generate_series(0, 2) n`)
+	grants, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	require.NoError(t, err)
+	require.NoError(t, fga.BulkLoad(ctx, slices.Values(slices.AppendSeq(testenv.Tuples(grants...), drive.Tuples()))))
+
+	for _, layout := range []string{"flat", "compact"} {
+		flags := []string{"--api-url=" + fga.Server.URL, "--store-id=" + fga.ID, "--database-url=" + database, "--schema=" + layout, "--listen=" + testenv.FreeAddr()}
+		settings, err := config.LoadQueryAPI(append(flags, "--max-staleness=1h"), func(string) (string, bool) { return "", false })
+		require.NoError(t, err)
+		indexer := testenv.Spawn(t, testenv.Binary(t, "indexer"), append(flags, "run", "--window=200ms", "--index=document#can_view,document#owner", "--layout="+layout), nil)
+		require.NoError(t, indexer.Await(ctx, func() error { return testenv.GetJSON(ctx, "http://"+settings.Listen+"/readyz", nil) }))
+		indexer.Kill()
+		client, err := openfga.New(&settings.Common, nil)
+		require.NoError(t, err)
+		l, err := New("documents", config.Listing{Type: "document", Table: "documents", Sort: []string{"-created_at"},
+			Fields: map[string]string{"created_at": "can_view", "internal_notes": "owner"}}, slog.Default())
+		require.NoError(t, err)
+		store := resolver.NewStores(settings, pool, client).Known()[0]
+
+		for _, test := range []struct {
+			user string
+			plan plan
+			work float64 // the most rows that its scans may read between them, of 18,000 documents
+		}{
+			{"user:nobody", fetchFew, 200}, {"user:o0-guest1", fetchFew, 500}, {"user:some", walkHashed, 5000},
+			{"user:all", walkProbed, 800}, {"user:old", fetchAll, 1700},
+		} {
+			request := Request{Question: resolver.Question{User: test.user}, Store: store}
+			_, err := l.ask(ctx, request, view{order: parseOrder("-created_at")}, func(v *view) error {
+				first, err := v.scan(ctx, nil, 51)
+				require.NoError(t, err)
+				assert.Equal(t, test.plan, l.hints.get(v.hintKey()), "%s, %s", layout, test.user)
+				for _, after := range []*cursor{nil, {Key: first[len(first)-1].key, ID: first[len(first)-1].id}} {
+					work := 0.0
+					for _, scan := range analyze(t, v, test.plan, after) {
+						work += max(1, scan.Rows+scan.Removed) * scan.Loops
+						walk := scan.Index == "documents_created_at_id_idx"
+						assert.True(t, scan.Condition != "" || scan.Type == "Bitmap Heap Scan" || walk && after == nil, "%s, %s: %+v", layout, test.user, scan)
+						assert.False(t, walk && (test.plan == fetchFew || test.plan == fetchAll), "%s, %s: %+v", layout, test.user, scan)
+					}
+					assert.Less(t, work, test.work, "%s, %s", layout, test.user)
+				}
+				return nil
+			})
+			require.NoError(t, err)
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package resolver
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+
+	"golang.org/x/sync/singleflight"
+
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+)
+
+// queueDepth is how many calls may wait for each one that runs.
+const queueDepth = 8
+
+// gate bounds the calls to OpenFGA that run at once, and those that wait.
+type gate struct {
+	running chan struct{}
+	inside  atomic.Int64
+	sharing atomic.Int64 // requests that wait for a shared call
+	flights singleflight.Group
+}
+
+func newGate(size int) *gate { return &gate{running: make(chan struct{}, size)} }
+
+// through makes one call. A failure that is not about the question becomes a 503.
+func through[T any](ctx context.Context, g *gate, call func(context.Context) (T, error)) (T, error) {
+	var none T
+	defer g.inside.Add(-1)
+	if g.inside.Add(1) > int64(cap(g.running))*(1+queueDepth) {
+		return none, Unavailable("too many requests are waiting for OpenFGA; try again shortly", nil)
+	}
+	select {
+	case g.running <- struct{}{}:
+		defer func() { <-g.running }()
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+	answer, err := call(ctx)
+	if err != nil && !openfga.IsBadRequest(err) && !errors.Is(err, ctx.Err()) {
+		err = Unavailable("the index cannot answer this request alone, and OpenFGA did not answer; try again shortly", err)
+	}
+	return answer, err
+}
+
+// shared is through, except that callers with the same key make one call between them.
+// The call keeps the first caller's deadline, but outlives its cancellation.
+func shared[T any](ctx context.Context, g *gate, key string, call func(context.Context) (T, error)) (T, error) {
+	flight := g.flights.DoChan(key, func() (any, error) {
+		detached := context.WithoutCancel(ctx)
+		if deadline, ok := ctx.Deadline(); ok {
+			var cancel context.CancelFunc
+			detached, cancel = context.WithDeadline(detached, deadline)
+			defer cancel()
+		}
+		return through(detached, g, call)
+	})
+	g.sharing.Add(1)
+	defer g.sharing.Add(-1)
+	select {
+	case result := <-flight:
+		return result.Val.(T), result.Err
+	case <-ctx.Done():
+		var none T
+		return none, ctx.Err()
+	}
+}
+
+// Waiting is the number of requests that wait for a list from OpenFGA which others could share.
+func (s *Stores) Waiting() int64 { return s.gate.sharing.Load() }

@@ -1,0 +1,124 @@
+package resolver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"sync"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// Stores are the stores that one queryapi serves. They share a pool and a gate.
+type Stores struct {
+	Pool *pgxpool.Pool
+
+	settings *config.QueryAPI
+	client   *openfga.Client
+	gate     *gate
+
+	mu    sync.RWMutex
+	byID  map[string]*Store
+	named map[string]*Store
+}
+
+// NewStores contacts neither server.
+func NewStores(settings *config.QueryAPI, pool *pgxpool.Pool, client *openfga.Client) *Stores {
+	s := &Stores{
+		Pool: pool, settings: settings, client: client, gate: newGate(settings.MaxFallbacks),
+		byID: map[string]*Store{}, named: map[string]*Store{},
+	}
+	for _, listed := range settings.Stores {
+		if listed.ID != "" {
+			s.add(listed)
+		}
+	}
+	return s
+}
+
+func (s *Stores) add(listed config.Store) *Store {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.byID[listed.ID] == nil {
+		s.byID[listed.ID] = &Store{
+			ID: listed.ID, Tenant: cmp.Or(listed.Name, listed.ID), Schema: postgres.Schema(listed.Schema),
+			pinned: listed.ModelID, all: s, fga: s.client.Store(listed.ID),
+		}
+		if listed.Name != "" {
+			s.named[listed.Name] = s.byID[listed.ID]
+		}
+	}
+	return s.byID[listed.ID]
+}
+
+// Known gives the listed stores and those discovered so far.
+func (s *Stores) Known() []*Store {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return slices.SortedFunc(maps.Values(s.byID), func(a, b *Store) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+var storeID = regexp.MustCompile(`^[0-7][0-9A-HJKMNP-TV-Z]{25}$`)
+
+// Find gives the store with an id or a listed name. The empty name means the only store.
+// OpenFGA's own names are never used: they are not unique, so they cannot keep tenants apart.
+func (s *Stores) Find(ctx context.Context, name string) (*Store, error) {
+	if !s.settings.SeveralStores() {
+		only, err := s.only(ctx)
+		if err == nil && name != "" && name != only.ID && name != only.Tenant {
+			return nil, noSuchStore(name)
+		}
+		return only, err
+	}
+	switch found := s.lookup(name); {
+	case found != nil:
+		return found, nil
+	case name == "":
+		return nil, Invalid("store is required, because several are served here: add store= with its id or name")
+	case !s.settings.DiscoverStores || !storeID.MatchString(name):
+		return nil, noSuchStore(name)
+	}
+	if err := s.ping(ctx, s.client.Store(name)); err != nil {
+		return nil, err
+	}
+	return s.add(config.Store{ID: name, Schema: s.settings.SchemaOf(name)}), nil
+}
+
+func (s *Stores) lookup(name string) *Store {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return cmp.Or(s.byID[name], s.named[name])
+}
+
+// only gives the one store, whose id the schema supplies when the settings do not.
+func (s *Stores) only(ctx context.Context) (*Store, error) {
+	if known := s.Known(); len(known) > 0 {
+		return known[0], nil
+	}
+	listed := s.settings.Stores[0]
+	definition, err := postgres.Schema(listed.Schema).Definition(ctx, s.Pool)
+	if err != nil && !errors.Is(err, postgres.ErrNoIndex) {
+		return nil, err
+	}
+	if listed.ID = definition.StoreID; listed.ID == "" {
+		return nil, Unavailable(fmt.Sprintf("schema %q holds no index yet; start the indexer, or give queryapi --store-id", listed.Schema), nil)
+	}
+	return s.add(listed), nil
+}
+
+// ping fails unless the store exists.
+func (s *Stores) ping(ctx context.Context, store *openfga.Store) error {
+	_, err := through(ctx, s.gate, store.Ping)
+	if openfga.IsStoreGone(err) {
+		return noSuchStore(store.ID)
+	}
+	return err
+}

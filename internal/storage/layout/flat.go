@@ -1,0 +1,118 @@
+package layout
+
+import (
+	"context"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/eval/set"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// flat is the sheet with a row for each subject of each slot. It keeps nothing in memory.
+type flat struct{ *frame }
+
+func (f *flat) create() []string {
+	return []string{
+		f.sql(`CREATE TABLE {draft} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
+		f.sql(`ALTER TABLE {draft} REPLICA IDENTITY FULL`),
+	}
+}
+
+func (f *flat) index() []string {
+	return []string{
+		f.sql(`CREATE UNIQUE INDEX {index}_key ON {sheet} ({subject key}, {relation key}, {object key})`),
+		f.sql(`CREATE INDEX {index}_object ON {sheet} ({object key}, {relation key})`),
+	}
+}
+
+func (f *flat) storage() []string { return []string{f.name} }
+
+func (f *flat) fill(ctx context.Context, tx pgx.Tx, slots iter.Seq2[slot, *set.Set], freeze bool) (rows int64, err error) {
+	err = postgres.Copy(ctx, tx, f.name, freeze, func(w *postgres.CopyWriter) error {
+		for s, subjects := range slots {
+			for id := range subjects.All() {
+				if err := w.Row(f.subjects.Name(id), f.labels[s.relation], f.objects.Name(s.object)); err != nil {
+					return err
+				}
+			}
+			rows += int64(subjects.Len())
+		}
+		return nil
+	})
+	return rows, err
+}
+
+func (f *flat) size(slots iter.Seq2[slot, *set.Set]) (rows int64) {
+	for _, subjects := range slots {
+		rows += int64(subjects.Len())
+	}
+	return rows
+}
+
+func (f *flat) restore(context.Context, postgres.Querier) error { return nil }
+
+func (f *flat) scan(ctx context.Context, q postgres.Querier, objects []string, visit func(slot, *set.Set)) (strays int, err error) {
+	from, args := `{sheet}`, []any{}
+	if objects != nil {
+		from, args = `{sheet} WHERE {object} = ANY($1::text[]::{object type}[])`, []any{objects}
+	}
+	inIndexOrder := `s.{object}`
+	if f.ObjectID == catalog.Text {
+		inIndexOrder += ` USING ~<~`
+	}
+	var object, label string
+	var subjects []string
+	rows, _ := q.Query(ctx, f.sql(`SELECT {object}::text, relation, array_agg({subject}::text) FROM (SELECT * FROM `+from+`) s
+		GROUP BY s.{object}, relation ORDER BY `+inIndexOrder+`, relation USING ~<~`), args...)
+	_, err = pgx.ForEachRow(rows, []any{&object, &label, &subjects}, func() error {
+		relation, ok := f.byLabel[label]
+		if !ok {
+			strays += len(subjects)
+			return nil
+		}
+		bits := roaring.New()
+		for _, subject := range subjects {
+			bits.Add(f.subjects.ID(subject))
+		}
+		visit(slot{f.objects.ID(object), relation}, set.FromBase(set.NewBase(bits)))
+		return nil
+	})
+	return strays, err
+}
+
+func (f *flat) sweep(ctx context.Context, tx pgx.Tx) error {
+	_, err := tx.Exec(ctx, f.sql(`DELETE FROM {sheet} WHERE relation <> ALL($1::text[])`), slices.Collect(maps.Keys(f.byLabel)))
+	return err
+}
+
+func (f *flat) plan(changes []change, _ *set.Algebra) (rows int, queue func(*pgx.Batch)) {
+	for _, c := range changes {
+		rows += c.lost.Len() + c.gained.Len()
+	}
+	const source = `unnest($1::text[]::{subject type}[], $2::text[], $3::text[]::{object type}[]) r(s, l, o)`
+	return rows, func(b *pgx.Batch) {
+		f.queue(b, `DELETE FROM {sheet} t USING `+source+` WHERE (t.{subject}, t.relation, t.{object}) = (r.s, r.l, r.o)`,
+			changes, func(c change) *set.Set { return c.lost })
+		f.queue(b, `INSERT INTO {sheet} SELECT * FROM `+source+` ON CONFLICT DO NOTHING`,
+			changes, func(c change) *set.Set { return c.gained })
+	}
+}
+
+func (f *flat) queue(b *pgx.Batch, sql string, changes []change, pick func(change) *set.Set) {
+	var subjects, labels, objects []string
+	for _, c := range changes {
+		for id := range pick(c).All() {
+			subjects, labels = append(subjects, f.subjects.Name(id)), append(labels, f.labels[c.relation])
+			objects = append(objects, f.objects.Name(c.object))
+		}
+	}
+	if len(subjects) > 0 {
+		b.Queue(f.sql(sql), subjects, labels, objects)
+	}
+}

@@ -1,0 +1,82 @@
+package layout
+
+import (
+	"context"
+	"iter"
+	"log/slog"
+
+	"github.com/RoaringBitmap/roaring/v2"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/eval/engine"
+	"github.com/fgaindex/fgaindex/internal/eval/set"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// Table writes the values of some relations to one access table.
+type Table struct {
+	catalog.Table
+	Values []*engine.Relation // one for each of Relations
+
+	subjects, objects *set.Names
+	frames            [2]*frame // the shown part; the hidden parts
+	sheets            [2]sheet
+	sizes             map[catalog.Layout]Size
+	log               *slog.Logger
+
+	unfitSubjects                     *set.Set
+	unfitObjects                      roaring.Bitmap
+	screenedSubjects, screenedObjects uint32
+	skipped                           int
+}
+
+// New joins a table to an engine that has not been loaded yet.
+func New(table catalog.Table, e *engine.Engine, log *slog.Logger) *Table {
+	t := &Table{Table: table, subjects: &e.Subjects, sizes: map[catalog.Layout]Size{}, log: log}
+	for _, relation := range table.Relations {
+		t.Values = append(t.Values, e.Relation(table.ObjectType, relation))
+	}
+	t.objects = t.Values[0].Objects()
+	t.frames = t.newFrames()
+	t.sheets = t.newSheets(table.Layout)
+	return t
+}
+
+// ObjectName gives an object's id as OpenFGA knows it, without its type.
+func (t *Table) ObjectName(object uint32) string { return t.objects.Name(object) }
+
+// Object gives an object's name with its type.
+func (t *Table) Object(id uint32) string { return t.ObjectType + ":" + t.objects.Name(id) }
+
+// Subjects counts the subjects' ids.
+func (t *Table) Subjects() int { return t.subjects.Len() }
+
+// Subject gives a subject's name with its type.
+func (t *Table) Subject(id uint32) string { return t.SubjectType + ":" + t.subjects.Name(id) }
+
+// wanted yields every slot of a sheet that should have rows, object by object.
+func (t *Table) wanted(sheet int) iter.Seq2[slot, *set.Set] {
+	return func(yield func(slot, *set.Set) bool) {
+		var sets set.Algebra
+		for object := range uint32(t.objects.Len()) {
+			for relation := range uint32(len(t.Values)) {
+				cell := Cell{relation, object}
+				for part, subjects := range t.Wanted(cell, &sets) {
+					if subjects != nil && sheetOf(part) == sheet && !yield(cell.slot(part), subjects) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// Restore prepares a table that already has rows for Diff and Plan.
+func (t *Table) Restore(ctx context.Context, q postgres.Querier) error {
+	for _, s := range t.sheets {
+		if err := s.restore(ctx, q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
