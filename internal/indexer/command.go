@@ -19,7 +19,7 @@ import (
 func (x *Indexer) eachStore(ctx context.Context, command func(*store) error) error {
 	stores, err := x.findStores(ctx, false)
 	for _, s := range stores {
-		if failed := command(s); failed != nil && x.many() {
+		if failed := command(s); failed != nil && x.multiStore() {
 			err = errors.Join(err, fmt.Errorf("store %s: %w", s.ID, failed))
 		} else if failed != nil {
 			return failed
@@ -50,8 +50,8 @@ func (x *Indexer) Migrate(ctx context.Context) error {
 		if err := s.migrate(ctx, true); err != nil {
 			return err
 		}
-		writer, unled, err := s.schema.Unled(ctx, s.pool)
-		if err == nil && unled && len(s.settings.Index) > 0 {
+		writer, neverLed, err := s.schema.InitialWriter(ctx, s.pool)
+		if err == nil && neverLed && len(s.settings.Index) > 0 {
 			err = writer.Write(ctx, func(tx pgx.Tx) error { return s.createEmpty(ctx, tx) })
 		}
 		if err != nil {
@@ -119,8 +119,8 @@ func (s *store) identify(ctx context.Context) (postgres.Definition, error) {
 	return stored, s.schema.RequireStore(stored, s.ID)
 }
 
-// adopt takes what to index from the stored definition, so that a one-off command does not change it.
-func (s *store) adopt(d postgres.Definition) {
+// useStoredSettings takes what to index from the stored definition, so that a one-off command does not change it.
+func (s *store) useStoredSettings(d postgres.Definition) {
 	settings := *s.settings
 	settings.Index, settings.IDTypes = nil, map[string]catalog.IDType{}
 	settings.ClockParam, settings.ClockTick = d.ClockParam, d.ClockTick
@@ -135,10 +135,10 @@ func (s *store) adopt(d postgres.Definition) {
 	}
 }
 
-// keep is adopt for a command that writes, which may not move or set a pin either.
-func (s *store) keep(d postgres.Definition) {
+// useStoredSettingsAndPin is useStoredSettings for a command that writes, which may not move or set a pin either.
+func (s *store) useStoredSettingsAndPin(d postgres.Definition) {
 	if d.ModelID != "" {
 		s.ModelID = ""
 	}
-	s.adopt(d)
+	s.useStoredSettings(d)
 }

@@ -43,7 +43,7 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 			return err
 		}
 		if len(s.settings.Index) == 0 {
-			s.adopt(stored)
+			s.useStoredSettings(stored)
 		}
 		if len(s.settings.Index) == 0 {
 			return s.settings.RequireIndex()
@@ -59,7 +59,7 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 }
 
 func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definition) (Forecast, error) {
-	seen, err := s.observe(ctx, true)
+	seen, err := s.fetchModel(ctx, true)
 	if err = errors.Join(err, seen.missing); err != nil {
 		return Forecast{}, err
 	}
@@ -70,11 +70,11 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	if err != nil {
 		return Forecast{}, err
 	}
-	s.doubtClock(wanted)
+	s.warnIfClockUnused(wanted)
 	// A table that only changes layout is compared in the one that it has.
 	built := stored.Fingerprint != ""
 	for i, t := range wanted.Tables {
-		if old, ok := counterpart(stored.Tables, t); ok && old.SubjectID == t.SubjectID && old.ObjectID == t.ObjectID {
+		if old, ok := findSamePair(stored.Tables, t); ok && old.SubjectID == t.SubjectID && old.ObjectID == t.ObjectID {
 			wanted.Tables[i].ID, wanted.Tables[i].Layout = old.ID, old.Layout
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// carryOut asks the leader for a repair and waits for it. If there is no leader, it leads for that long.
-func (s *store) carryOut(ctx context.Context, repair postgres.Repair) error {
+// runRepair asks the leader for a repair and waits for it. If there is no leader, it leads for that long.
+func (s *store) runRepair(ctx context.Context, repair postgres.Repair) error {
 	if err := s.connectNATS(); err != nil {
 		return err
 	}
@@ -25,7 +25,7 @@ func (s *store) carryOut(ctx context.Context, repair postgres.Repair) error {
 		}
 	}()
 	for sleep(ctx, 100*time.Millisecond) {
-		waits, err := s.schema.RepairWaits(ctx, s.pool, id)
+		waits, err := s.schema.RepairPending(ctx, s.pool, id)
 		if err != nil || !waits {
 			s.awaitOutbox(ctx, led != nil)
 			return err
@@ -35,11 +35,11 @@ func (s *store) carryOut(ctx context.Context, repair postgres.Repair) error {
 			return err
 		}
 		if status.Leader == "" && led == nil {
-			if err := s.admit(ctx); err != nil {
+			if err := s.validateAndMigrate(ctx); err != nil {
 				return err
 			}
 			led = make(chan error, 1)
-			go func() { led <- s.contend(ctx); close(led) }()
+			go func() { led <- s.runElection(ctx); close(led) }()
 		}
 		select {
 		case err := <-led:

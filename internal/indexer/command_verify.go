@@ -20,7 +20,7 @@ func (s *store) verify(ctx context.Context) (reconcile.Report, error) {
 	}.Verify(ctx)
 }
 
-// reconcileOnSchedule verifies the store beside the leader's sessions, and asks them for any repair.
+// reconcileOnSchedule verifies the store beside the leader's pipelines, and asks them for any repair.
 func (s *store) reconcileOnSchedule(ctx context.Context) {
 	schedule := s.settings.Reconcile
 	for schedule != nil && sleep(ctx, time.Until(schedule.Next(time.Now()))) {
@@ -58,8 +58,8 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 		if each(s.ID, report); !repair || !report.Drift() {
 			return nil
 		}
-		s.keep(stored)
-		return s.carryOut(ctx, postgres.Repair{Tuples: report.Tuples})
+		s.useStoredSettingsAndPin(stored)
+		return s.runRepair(ctx, postgres.Repair{Tuples: report.Tuples})
 	})
 }
 
@@ -71,11 +71,11 @@ func (x *Indexer) Rebuild(ctx context.Context) error {
 			return err
 		}
 		if everBuilt(stored) {
-			s.keep(stored)
+			s.useStoredSettingsAndPin(stored)
 		}
 		if len(s.settings.Index) == 0 {
 			return reconcile.ErrNotBuilt
 		}
-		return s.carryOut(ctx, postgres.Repair{Everything: true})
+		return s.runRepair(ctx, postgres.Repair{Everything: true})
 	})
 }

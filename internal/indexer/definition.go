@@ -13,15 +13,15 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// observation is what OpenFGA says of a store, apart from its tuples.
-type observation struct {
+// modelState is what OpenFGA says of a store, apart from its tuples.
+type modelState struct {
 	model      openfga.Model
 	missing    error     // set when the store or its model does not exist
 	serverTime time.Time // set by a ping
 }
 
-// observe fetches the model that the index must follow and, with ping, checks that the store exists.
-func (s *store) observe(ctx context.Context, ping bool) (o observation, err error) {
+// fetchModel fetches the model that the index must follow and, with ping, checks that the store exists.
+func (s *store) fetchModel(ctx context.Context, ping bool) (o modelState, err error) {
 	if ping {
 		o.serverTime, err = s.source.Ping(ctx)
 	}
@@ -29,14 +29,14 @@ func (s *store) observe(ctx context.Context, ping bool) (o observation, err erro
 		o.model, err = s.source.Model(ctx, s.ModelID)
 	}
 	if openfga.IsStoreGone(err) || errors.Is(err, openfga.ErrNoModel) {
-		return observation{missing: err}, nil
+		return modelState{missing: err}, nil
 	}
 	return o, err
 }
 
-// await is observe, repeated through an outage.
-func (s *store) await(ctx context.Context, ping bool) (observation, error) {
-	return openfga.Persist(ctx, s.log, func() (observation, error) { return s.observe(ctx, ping) })
+// fetchModelRetrying is fetchModel, repeated through an outage.
+func (s *store) fetchModelRetrying(ctx context.Context, ping bool) (modelState, error) {
+	return openfga.Persist(ctx, s.log, func() (modelState, error) { return s.fetchModel(ctx, ping) })
 }
 
 // tables gives the tables that the settings ask for. One that keeps its shape keeps its id.
@@ -47,7 +47,7 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 		lastID = max(lastID, t.ID)
 	}
 	for i := range tables {
-		if old, ok := counterpart(stored, tables[i]); ok && old.SameShape(tables[i]) {
+		if old, ok := findSamePair(stored, tables[i]); ok && old.SameShape(tables[i]) {
 			tables[i].ID = old.ID
 		} else {
 			lastID++
@@ -59,7 +59,7 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 
 // define gives the definition that the settings and OpenFGA call for, without its fingerprint.
 // A relation that the model lacks stays in it, and grants nothing.
-func (s *store) define(stored postgres.Definition, seen observation) (postgres.Definition, error) {
+func (s *store) define(stored postgres.Definition, seen modelState) (postgres.Definition, error) {
 	d := postgres.Definition{
 		StoreID: s.ID, ModelID: seen.model.ID, Pinned: s.ModelID != "", Model: string(seen.model.JSON),
 		ClockParam: s.settings.ClockParam, ClockTick: s.settings.ClockTick,

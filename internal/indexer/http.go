@@ -31,7 +31,7 @@ func (x *Indexer) health(ctx context.Context) []health {
 		asked := time.Now()
 		status, err := s.schema.Status(ctx, x.pool)
 		s.locked(func() {
-			if err == nil && s.state.admitted {
+			if err == nil && s.state.validated {
 				s.state.status, s.state.statusAt = status, asked
 			}
 			h := health{Status: s.state.status, Leading: s.state.leading}
@@ -65,7 +65,7 @@ func (x *Indexer) Handler() http.Handler {
 	})
 	mux.HandleFunc("GET /status", func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
-		if all := x.health(r.Context()); x.many() || len(all) != 1 {
+		if all := x.health(r.Context()); x.multiStore() || len(all) != 1 {
 			_ = json.NewEncoder(w).Encode(all)
 		} else {
 			_ = json.NewEncoder(w).Encode(all[0])
@@ -81,7 +81,7 @@ func (x *Indexer) unready(ctx context.Context) string {
 	}
 	for _, h := range x.health(ctx) {
 		switch {
-		case h.Ready, h.Problem != "" && x.many():
+		case h.Ready, h.Problem != "" && x.multiStore():
 		case h.Problem != "":
 			return h.Problem
 		case h.SyncedAt == nil:

@@ -96,8 +96,8 @@ func (x *Indexer) connectNATS() (err error) {
 	return err
 }
 
-// many reports whether the indexer serves tenants, none of which may stop the others.
-func (x *Indexer) many() bool { return x.settings.SeveralStores() }
+// multiStore reports whether the indexer serves tenants, none of which may stop the others.
+func (x *Indexer) multiStore() bool { return x.settings.SeveralStores() }
 
 // Run indexes until ctx ends. With one store, a fault in its settings ends the run too.
 func (x *Indexer) Run(ctx context.Context) error {
@@ -108,11 +108,11 @@ func (x *Indexer) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if x.running.Store(true); !x.many() {
-		if err := stores[0].admit(ctx); err != nil {
+	if x.running.Store(true); !x.multiStore() {
+		if err := stores[0].validateAndMigrate(ctx); err != nil {
 			return ignoreStop(ctx, err)
 		}
-		return ignoreStop(ctx, stores[0].contend(ctx))
+		return ignoreStop(ctx, stores[0].runElection(ctx))
 	}
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -11,16 +11,16 @@ import (
 )
 
 var (
-	errDeposed  = errors.New("the lease was lost")
-	errHandOver = errors.New("another indexer takes this store, to share the work")
+	errLeaseLost = errors.New("the lease was lost")
+	errHandOver  = errors.New("another indexer takes this store, to share the work")
 )
 
 func (s *store) candidate() postgres.Candidate {
-	return postgres.Candidate{Schema: s.schema, Name: s.name, Term: s.settings.Lease, Share: s.many()}
+	return postgres.Candidate{Schema: s.schema, Name: s.name, Term: s.settings.Lease, Share: s.multiStore()}
 }
 
-// contend stands by, and leads whenever it can, until ctx ends or the store is refused.
-func (s *store) contend(ctx context.Context) error {
+// runElection stands by, and leads whenever it can, until ctx ends or the store is refused.
+func (s *store) runElection(ctx context.Context) error {
 	defer s.release(ctx, true)
 	for announced := false; ; {
 		asked := time.Now()
@@ -43,7 +43,7 @@ func (s *store) contend(ctx context.Context) error {
 			announced = true
 		}
 		pause := s.settings.Lease / 18
-		if s.many() {
+		if s.multiStore() {
 			pause = s.settings.Lease / 4
 		}
 		if !sleep(ctx, pause) {
@@ -62,7 +62,7 @@ func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 		return postgres.Lease{}, nil
 	}
 	lease, err := s.tryLease(ctx, 0, false)
-	if err == nil && lease.Epoch == 0 && lease.Stranded && reaches() {
+	if err == nil && lease.Epoch == 0 && lease.HolderCutOff && reaches() {
 		return s.tryLease(ctx, 0, true)
 	}
 	return lease, err
@@ -74,9 +74,9 @@ func (s *store) tryLease(ctx context.Context, epoch int64, seize bool) (postgres
 	var activity string
 	s.locked(func() { activity = s.state.activity })
 	if s.openfga.CutOffFor() > s.settings.Lease/2 {
-		activity = postgres.Stranded
+		activity = postgres.ActivityCutOff
 	}
-	return s.candidate().Contend(ctx, s.leases, epoch, activity, seize)
+	return s.candidate().TryLease(ctx, s.leases, epoch, activity, seize)
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.
@@ -88,7 +88,7 @@ func (s *store) release(ctx context.Context, leaving bool) {
 	}
 }
 
-// lead runs sessions for as long as the lease can be renewed.
+// lead runs pipelines for as long as the lease can be renewed.
 func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 	s.log.Info("leading", "indexer", s.name)
 	s.locked(func() { s.state.leading = true })
@@ -102,7 +102,7 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 
 	for pace := openfga.Backoff(); ; {
 		began := time.Now()
-		err := s.runSession(ctx, postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch})
+		err := s.runPipeline(ctx, postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch})
 		var again restart
 		switch {
 		case ctx.Err() != nil:
@@ -132,7 +132,7 @@ func (s *store) renew(ctx context.Context, epoch int64, renewed time.Time) error
 		switch {
 		case err != nil && time.Since(renewed) < s.settings.Lease:
 		case err != nil || lease.Epoch == 0:
-			return errors.Join(errDeposed, err)
+			return errors.Join(errLeaseLost, err)
 		case !lease.Preferred && !busy:
 			return errHandOver
 		default:

@@ -45,8 +45,8 @@ func newMetrics(registry *prometheus.Registry, x *Indexer) *metrics {
 	return m
 }
 
-// admit makes a store's counters exist before they first move.
-func (m *metrics) admit(storeID string) {
+// initCounters makes a store's counters exist before they first move.
+func (m *metrics) initCounters(storeID string) {
 	for _, counter := range []*prometheus.CounterVec{m.changesRead, m.lateChanges, m.rowsWritten} {
 		counter.WithLabelValues(storeID)
 	}

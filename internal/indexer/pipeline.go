@@ -10,7 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
 	"github.com/fgaindex/fgaindex/internal/source/feed"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
@@ -18,185 +20,185 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// restart ends a session that has not failed, and gives the reason.
+// restart ends a pipeline that has not failed, and gives the reason.
 type restart string
 
 func (r restart) Error() string { return string(r) }
 
-// session is one life of an index in memory.
-type session struct {
+// pipeline is one life of an index in memory.
+type pipeline struct {
 	*store
-	writer     postgres.Writer
-	definition postgres.Definition // as stored
-	cursor     postgres.Cursor
-	pulse      postgres.Pulse
-	lost       []int // the ids of tables that somebody has dropped
-	index      *materialize.Index
-	feed       *feed.Feed // nil while the store or its model is missing
-	caughtUp   bool       // with the feed, since the session began
-	outbox     *postgres.Outbox
-	published  chan struct{} // wakes the relay
+	writer        postgres.Writer
+	definition    postgres.Definition // as stored
+	cursor        postgres.Cursor
+	database      postgres.DatabaseState
+	droppedTables []int // the ids of tables that somebody has dropped
+	index         *materialize.Index
+	feed          *feed.Feed // nil while the store or its model is missing
+	caughtUp      bool       // with the feed, since the pipeline began
+	outbox        *events.PostgresOutbox
+	published     chan struct{} // wakes the relay
 }
 
-func (s *store) runSession(ctx context.Context, writer postgres.Writer) error {
+func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 	ctx, stop := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer stop()
-	n := &session{store: s, writer: writer, published: make(chan struct{}, 1)}
-	err := n.open(ctx)
+	p := &pipeline{store: s, writer: writer, published: make(chan struct{}, 1)}
+	err := p.open(ctx)
 	if err == nil {
-		if n.publisher != nil {
-			epoch := n.cursor.EventEpoch
-			helpers.Go(func() { n.publisher.Relay(ctx, n.ID, epoch, n.outbox, n.published) })
+		if p.publisher != nil {
+			epoch := p.cursor.EventEpoch
+			helpers.Go(func() { p.publisher.Relay(ctx, p.ID, epoch, p.outbox, p.published) })
 		}
-		updates, modelID := make(chan update), n.definition.ModelID
-		helpers.Go(func() { n.watch(ctx, modelID, updates) })
-		err = n.follow(ctx, updates)
+		updates, modelID := make(chan update), p.definition.ModelID
+		helpers.Go(func() { p.watch(ctx, modelID, updates) })
+		err = p.follow(ctx, updates)
 	}
 	if errors.Is(err, openfga.ErrBadPosition) {
-		return n.forgetCursor(ctx, err)
+		return p.forgetCursor(ctx, err)
 	}
 	return err
 }
 
 // open brings the index into memory, and the tables into line with the settings and the model.
-func (n *session) open(ctx context.Context) error {
-	defer n.doing("")
+func (p *pipeline) open(ctx context.Context) error {
+	defer p.setActivity("")
 	var repair postgres.Repair
-	if err := n.writer.Evict(ctx); err != nil {
+	if err := p.writer.TerminatePrevious(ctx); err != nil {
 		return err
 	}
-	err := n.writer.Write(ctx, func(tx pgx.Tx) (err error) { // once it has the fence, no earlier write is under way
-		if n.definition, err = n.schema.Definition(ctx, tx); err != nil {
+	err := p.writer.Write(ctx, func(tx pgx.Tx) (err error) { // once it has the fence, no earlier write is under way
+		if p.definition, err = p.schema.Definition(ctx, tx); err != nil {
 			return err
 		}
-		if n.cursor, n.pulse, err = n.schema.Cursor(ctx, tx); err != nil {
+		if p.cursor, p.database, err = p.schema.Cursor(ctx, tx); err != nil {
 			return err
 		}
-		for _, t := range n.definition.Tables {
+		for _, t := range p.definition.Tables {
 			if intact, err := layout.Intact(ctx, tx, t); err != nil {
 				return err
 			} else if !intact {
-				n.lost = append(n.lost, t.ID)
+				p.droppedTables = append(p.droppedTables, t.ID)
 			}
 		}
-		repair, err = n.schema.Repairs(ctx, tx)
+		repair, err = p.schema.Repairs(ctx, tx)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	if n.outbox, err = n.writer.Outbox(ctx, n.settings.OutboxLimit); err != nil {
+	if p.outbox, err = events.OpenOutbox(ctx, p.writer, p.settings.OutboxLimit); err != nil {
 		return err
 	}
-	seen, err := n.await(ctx, true)
+	seen, err := p.fetchModelRetrying(ctx, true)
 	if err != nil {
 		return err
 	}
-	slots := n.loads
-	if n.cursor.Clock.IsZero() || n.cursor.Feed.Start.IsZero() || repair.Everything {
-		slots = n.builds
+	slots := p.loads
+	if p.cursor.Clock.IsZero() || p.cursor.Feed.Start.IsZero() || repair.Everything {
+		slots = p.builds
 	}
 	if err := slots.Acquire(ctx, 1); err != nil {
 		return err
 	}
 	defer slots.Release(1)
-	if n.many() { // other stores may be waiting for the slot
+	if p.multiStore() { // other stores may be waiting for the slot
 		ctx = openfga.WithPatience(ctx, 20*time.Second)
 	}
 	if seen.missing == nil {
-		if err := n.openFeed(ctx, seen, repair); err != nil {
+		if err := p.openFeed(ctx, seen, repair); err != nil {
 			return err
 		}
 	}
-	wanted, err := n.prepare(seen, n.cursor.Clock)
+	wanted, err := p.prepare(seen, p.cursor.Clock)
 	if err != nil {
 		return err
 	}
-	if wanted.Fingerprint == n.definition.Fingerprint && repair.IDs == nil {
-		if resumed, err := n.resume(ctx, wanted); resumed || err != nil {
+	if wanted.Fingerprint == p.definition.Fingerprint && repair.IDs == nil {
+		if resumed, err := p.resume(ctx, wanted); resumed || err != nil {
 			return err
 		}
 	}
-	return n.rebuild(ctx, seen, repair)
+	return p.rebuild(ctx, seen, repair)
 }
 
 // prepare makes the empty index that the settings and the model call for, and gives its definition.
-func (n *session) prepare(seen observation, clock time.Time) (postgres.Definition, error) {
-	stored := n.definition
+func (p *pipeline) prepare(seen modelState, clock time.Time) (postgres.Definition, error) {
+	stored := p.definition
 	stored.Tables = slices.Clone(stored.Tables)
 	for i, t := range stored.Tables {
-		if slices.Contains(n.lost, t.ID) {
+		if slices.Contains(p.droppedTables, t.ID) {
 			stored.Tables[i].Layout = "" // no shape is the same as that, so the table is made anew
 		}
 	}
-	wanted, err := n.define(stored, seen)
+	wanted, err := p.define(stored, seen)
 	if err != nil {
 		return wanted, err
 	}
-	if n.index, err = materialize.New(n.schema, wanted, clock, n.log); err != nil {
+	if p.index, err = materialize.New(p.schema, wanted, clock, p.log); err != nil {
 		return wanted, err
 	}
-	wanted.Fingerprint = n.index.Fingerprint
+	wanted.Fingerprint = p.index.Fingerprint
 	return wanted, nil
 }
 
 // resume loads an index whose rows are already the right ones. It reports false if they turn out not to be.
-func (n *session) resume(ctx context.Context, wanted postgres.Definition) (resumed bool, err error) {
-	n.doing("loading the index from the mirror")
-	err = postgres.Snapshot(ctx, n.pool, func(tx pgx.Tx) error {
-		if err := n.index.Load(ctx, tx); err != nil {
+func (p *pipeline) resume(ctx context.Context, wanted postgres.Definition) (resumed bool, err error) {
+	p.setActivity("loading the index from the mirror")
+	err = postgres.Snapshot(ctx, p.pool, func(tx pgx.Tx) error {
+		if err := p.index.Load(ctx, tx); err != nil {
 			return err
 		}
-		resumed, err = n.index.Resume(ctx, tx)
+		resumed, err = p.index.Resume(ctx, tx)
 		return err
 	})
 	if err != nil || !resumed {
 		return false, err
 	}
 	var b pgx.Batch
-	n.redefine(&b, wanted)
-	if n.index.Behind() && n.index.Conditional() > 0 {
-		n.announce(&b, nil, unseenConditions)
+	p.redefine(&b, wanted)
+	if p.index.Behind() && p.index.Conditional() > 0 {
+		p.queueEvents(&b, nil, unseenConditions)
 	}
-	n.log.Info("resumed", "model", wanted.ModelID)
-	return true, n.commit(ctx, &b, nil)
+	p.log.Info("resumed", "model", wanted.ModelID)
+	return true, p.commit(ctx, &b, nil)
 }
 
 // redefine queues a definition that gives the same rows as the stored one, if it differs at all.
-func (n *session) redefine(b *pgx.Batch, wanted postgres.Definition) {
-	d := n.definition
+func (p *pipeline) redefine(b *pgx.Batch, wanted postgres.Definition) {
+	d := p.definition
 	if d.ModelID == wanted.ModelID && d.Pinned == wanted.Pinned && d.Problem == wanted.Problem &&
 		d.ClockParam == wanted.ClockParam && d.ClockTick == wanted.ClockTick {
 		return
 	}
 	wanted.Tables = d.Tables // with those that are retired
-	n.definition = wanted
-	n.schema.Define(b, wanted)
-	n.log.Info("following a new model; no row changes", "model", wanted.ModelID)
+	p.definition = wanted
+	p.schema.Define(b, wanted)
+	p.log.Info("following a new model; no row changes", "model", wanted.ModelID)
 }
 
 // openFeed starts the feed, first copying the store into the mirror if there is no cursor or a rebuild asks for it.
-func (n *session) openFeed(ctx context.Context, seen observation, repair postgres.Repair) error {
-	if n.cursor.Feed.Start.IsZero() || repair.Everything {
-		n.doing("reading the store")
-		n.cursor.Feed = feed.Begin(seen.serverTime, n.settings.Window)
-		err := n.writer.Write(ctx, func(tx pgx.Tx) error {
-			if err := n.schema.ReplaceTuples(ctx, tx, n.readStore(ctx)); err != nil {
+func (p *pipeline) openFeed(ctx context.Context, seen modelState, repair postgres.Repair) error {
+	if p.cursor.Feed.Start.IsZero() || repair.Everything {
+		p.setActivity("reading the store")
+		p.cursor.Feed = storedPosition(feed.Begin(seen.serverTime, p.settings.Window))
+		err := p.writer.Write(ctx, func(tx pgx.Tx) error {
+			if err := p.schema.ReplaceTuples(ctx, tx, p.readStore(ctx)); err != nil {
 				return err
 			}
 			var b pgx.Batch
-			n.definition.Fingerprint = "" // no row may be trusted to match the mirror until the rebuild commits
-			n.schema.Define(&b, n.definition)
-			n.schema.SaveCursor(&b, n.cursor, &n.pulse)
+			p.definition.Fingerprint = "" // no row may be trusted to match the mirror until the rebuild commits
+			p.schema.Define(&b, p.definition)
+			p.schema.SaveCursor(&b, p.cursor, &p.database)
 			return tx.SendBatch(ctx, &b).Close()
 		})
 		if err != nil {
 			return err
 		}
 	}
-	n.feed = feed.New(n.source, n.schema.Mirror(n.pool), n.cursor.Feed, n.settings.Window, repair.Tuples, n.log)
+	p.feed = feed.New(p.source, p.schema.Mirror(p.pool), reconcile.FeedCursor(p.cursor.Feed), p.settings.Window, repair.Tuples, p.log)
 	return nil
 }
 
@@ -206,22 +208,26 @@ func (s *store) readStore(ctx context.Context) iter.Seq2[[]tuple.Tuple, error] {
 		count, reported := 0, time.Now()
 		for page, err := range s.source.Pages(ctx, s.log) {
 			if count += len(page); time.Since(reported) > 2*time.Second {
-				s.doing("reading the store: %d tuples so far", count)
+				s.setActivity("reading the store: %d tuples so far", count)
 				reported = time.Now()
 			}
 			if !yield(page, err) {
 				return
 			}
 		}
-		s.doing("read %d tuples", count)
+		s.setActivity("read %d tuples", count)
 	}
 }
 
-// forgetCursor makes the next session read the whole store again. The rows stay until it has.
-func (n *session) forgetCursor(ctx context.Context, cause error) error {
-	n.cursor.Feed = feed.Cursor{}
-	if err := n.send(ctx, &pgx.Batch{}); err != nil {
+// forgetCursor makes the next pipeline read the whole store again. The rows stay until it has.
+func (p *pipeline) forgetCursor(ctx context.Context, cause error) error {
+	p.cursor.Feed = postgres.FeedPosition{}
+	if err := p.send(ctx, &pgx.Batch{}); err != nil {
 		return err
 	}
 	return restart(cause.Error())
+}
+
+func storedPosition(c feed.Cursor) postgres.FeedPosition {
+	return postgres.FeedPosition{Token: c.Token, Start: c.Start, Newest: c.Newest}
 }

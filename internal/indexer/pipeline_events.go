@@ -17,10 +17,10 @@ const (
 	maxEventBytes = 256 << 10
 )
 
-// announce queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
-func (n *session) announce(b *pgx.Batch, written materialize.Written, reset string) bool {
-	wasOn := n.cursor.EventsOn
-	if n.cursor.EventsOn = n.publisher != nil; !n.cursor.EventsOn {
+// queueEvents queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
+func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset string) bool {
+	wasOn := p.cursor.EventsOn
+	if p.cursor.EventsOn = p.publisher != nil; !p.cursor.EventsOn {
 		return false
 	}
 	if !wasOn && reset == "" {
@@ -37,12 +37,12 @@ func (n *session) announce(b *pgx.Batch, written materialize.Written, reset stri
 				reset = "a change was too large to list"
 				break
 			}
-			list = append(list, events.Split(e, min(maxEventBytes, n.publisher.MaxPayload()))...)
+			list = append(list, events.Split(e, min(maxEventBytes, p.publisher.MaxPayload()))...)
 		}
 	}
 	if reset != "" {
 		list = []events.Event{{Op: events.Reset, Reason: reset}}
 	}
-	n.cursor.EventSeq = n.outbox.Add(b, n.cursor.EventSeq, list)
+	p.cursor.EventSeq = p.outbox.Add(b, p.cursor.EventSeq, list)
 	return len(list) > 0
 }

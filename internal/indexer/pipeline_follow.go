@@ -11,40 +11,40 @@ import (
 )
 
 // follow writes what watch finds and what the clock brings, and between those the backlog.
-func (n *session) follow(ctx context.Context, updates <-chan update) error {
+func (p *pipeline) follow(ctx context.Context, updates <-chan update) error {
 	for {
-		u, due, err := n.next(ctx, updates)
+		u, due, err := p.next(ctx, updates)
 		if err == nil && due {
-			err = n.apply(ctx, u)
+			err = p.apply(ctx, u)
 		}
-		if err == nil && n.index.Behind() {
+		if err == nil && p.index.Behind() {
 			var b pgx.Batch
 			// A step is a part of what may be written at once, since a new change waits for it.
-			if err = n.commit(ctx, &b, n.index.Step(&b, max(1, n.settings.StepRows/4))); err == nil && !n.index.Behind() {
-				n.log.Info("the large change is written")
+			if err = p.commit(ctx, &b, p.index.Step(&b, max(1, p.settings.StepRows/4))); err == nil && !p.index.Behind() {
+				p.log.Info("the large change is written")
 			}
 		}
 		switch {
 		case err != nil:
 			return err
-		case n.pulse.RepairWanted:
+		case p.database.RepairWanted:
 			return restart("a repair or rebuild was requested")
-		case !n.index.Behind() && n.index.Wasteful():
+		case !p.index.Behind() && p.index.Wasteful():
 			return restart("most ids in memory are no longer used")
 		}
 	}
 }
 
 // next waits for an update or for a condition to fall due. With a backlog it does not wait.
-func (n *session) next(ctx context.Context, updates <-chan update) (u update, due bool, err error) {
+func (p *pipeline) next(ctx context.Context, updates <-chan update) (u update, due bool, err error) {
 	var clock <-chan time.Time
 	// After downtime the tuples come first: a grant that is now due may have been deleted meanwhile.
-	if at := n.index.NextDue(); !at.IsZero() && n.caughtUp {
+	if at := p.index.NextDue(); !at.IsZero() && p.caughtUp {
 		const together = 10 * time.Millisecond // lets the conditions that fall due close together share a transaction
-		wait := min(at.Sub(n.pulse.At(time.Now())), time.Hour) + together
+		wait := min(at.Sub(p.database.TimeAt(time.Now())), time.Hour) + together
 		due, clock = wait <= 0, time.After(wait)
 	}
-	if n.index.Behind() || due {
+	if p.index.Behind() || due {
 		select {
 		case u = <-updates:
 			return u, true, u.err
@@ -62,63 +62,63 @@ func (n *session) next(ctx context.Context, updates <-chan update) (u update, du
 	}
 }
 
-func (n *session) apply(ctx context.Context, u update) error {
+func (p *pipeline) apply(ctx context.Context, u update) error {
 	var b pgx.Batch
 	if u.changed != nil {
-		current := n.index
-		wanted, err := n.prepare(*u.changed, time.Time{})
+		current := p.index
+		wanted, err := p.prepare(*u.changed, time.Time{})
 		if err != nil {
 			return err
 		}
-		if wanted.Fingerprint != n.definition.Fingerprint || n.feed == nil || u.changed.missing != nil {
+		if wanted.Fingerprint != p.definition.Fingerprint || p.feed == nil || u.changed.missing != nil {
 			return restart("the model has changed, or the store has come or gone")
 		}
-		n.index = current // its rules mean the same
-		n.redefine(&b, wanted)
+		p.index = current // its rules mean the same
+		p.redefine(&b, wanted)
 	}
-	behind := n.index.Behind()
-	written := n.index.Apply(&b, u.Changes, n.pulse.At(time.Now()), n.settings.StepRows)
-	if !behind && n.index.Behind() {
-		n.log.Info("writing a large change in steps, revocations first")
+	behind := p.index.Behind()
+	written := p.index.Apply(&b, u.Changes, p.database.TimeAt(time.Now()), p.settings.StepRows)
+	if !behind && p.index.Behind() {
+		p.log.Info("writing a large change in steps, revocations first")
 	}
-	n.accept(u.Batch)
-	return n.commit(ctx, &b, written)
+	p.advanceCursor(u.Batch)
+	return p.commit(ctx, &b, written)
 }
 
-// accept moves the cursor past a batch that is about to be committed.
-func (n *session) accept(batch feed.Batch) {
+// advanceCursor moves the cursor past a batch that is about to be committed.
+func (p *pipeline) advanceCursor(batch feed.Batch) {
 	if !batch.Cursor.Start.IsZero() {
-		n.cursor.Feed = batch.Cursor
+		p.cursor.Feed = storedPosition(batch.Cursor)
 	}
 	if !batch.Synced.IsZero() {
-		n.cursor.SyncedAt, n.caughtUp = n.pulse.At(batch.Synced), true
+		p.cursor.SyncedAt, p.caughtUp = p.database.TimeAt(batch.Synced), true
 	}
-	n.metrics.changesRead.WithLabelValues(n.ID).Add(float64(batch.Read))
-	n.metrics.lateChanges.WithLabelValues(n.ID).Add(float64(batch.Late))
+	p.metrics.changesRead.WithLabelValues(p.ID).Add(float64(batch.Read))
+	p.metrics.lateChanges.WithLabelValues(p.ID).Add(float64(batch.Late))
 }
 
 // commit runs a batch in one transaction with its events and the cursor.
-func (n *session) commit(ctx context.Context, b *pgx.Batch, written materialize.Written) error {
-	announced := n.announce(b, written, "")
-	n.noteIndex()
-	if err := n.send(ctx, b); err != nil {
+func (p *pipeline) commit(ctx context.Context, b *pgx.Batch, written materialize.Written) error {
+	announced := p.queueEvents(b, written, "")
+	p.copyCountsToCursor()
+	if err := p.send(ctx, b); err != nil {
 		return err
 	}
-	n.metrics.rowsWritten.WithLabelValues(n.ID).Add(float64(written.Rows()))
+	p.metrics.rowsWritten.WithLabelValues(p.ID).Add(float64(written.Rows()))
 	if announced {
 		select {
-		case n.published <- struct{}{}:
+		case p.published <- struct{}{}:
 		default:
 		}
 	}
 	return nil
 }
 
-func (n *session) noteIndex() {
-	n.cursor.Clock, n.cursor.Conditional, n.cursor.SkippedIDs = n.index.Now(), n.index.Conditional(), n.index.Skipped()
+func (p *pipeline) copyCountsToCursor() {
+	p.cursor.Clock, p.cursor.Conditional, p.cursor.SkippedIDs = p.index.Now(), p.index.Conditional(), p.index.Skipped()
 }
 
-func (n *session) send(ctx context.Context, b *pgx.Batch) error {
-	n.schema.SaveCursor(b, n.cursor, &n.pulse)
-	return n.writer.Write(ctx, func(tx pgx.Tx) error { return tx.SendBatch(ctx, b).Close() })
+func (p *pipeline) send(ctx context.Context, b *pgx.Batch) error {
+	p.schema.SaveCursor(b, p.cursor, &p.database)
+	return p.writer.Write(ctx, func(tx pgx.Tx) error { return tx.SendBatch(ctx, b).Close() })
 }

@@ -18,34 +18,34 @@ import (
 // rebuild makes every row equal to what the mirror gives, in one transaction, so that readers go
 // straight from the old rows to the new. It first catches up with the log: a new model applied
 // to old tuples could grant what nobody ever had.
-func (n *session) rebuild(ctx context.Context, seen observation, repair postgres.Repair) error {
+func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres.Repair) error {
 	began := time.Now()
 	var batch feed.Batch
-	if n.feed != nil {
+	if p.feed != nil {
 		var err error
-		if batch, err = n.feed.Poll(ctx); err != nil {
+		if batch, err = p.feed.Poll(ctx); err != nil {
 			return err
 		}
-		if seen, err = n.await(ctx, true); err != nil {
+		if seen, err = p.fetchModelRetrying(ctx, true); err != nil {
 			return err
 		}
 	}
-	wanted, err := n.prepare(seen, n.pulse.At(time.Now()))
+	wanted, err := p.prepare(seen, p.database.TimeAt(time.Now()))
 	if err != nil {
 		return err
 	}
-	job := rebuilding{session: n, first: n.cursor.Clock.IsZero()}
+	job := rebuildJob{pipeline: p, first: p.cursor.Clock.IsZero()}
 	switch {
 	case job.first:
 		job.reset = "first build"
 	case repair.Everything:
 		job.reset = "rebuild"
-	case wanted.Fingerprint != n.definition.Fingerprint:
+	case wanted.Fingerprint != p.definition.Fingerprint:
 		job.reset = "the model or the settings changed, or the store was read again"
 	}
-	err = n.writer.Write(ctx, func(tx pgx.Tx) error {
+	err = p.writer.Write(ctx, func(tx pgx.Tx) error {
 		var b pgx.Batch
-		n.schema.ApplyTuples(&b, batch.Changes)
+		p.schema.ApplyTuples(&b, batch.Changes)
 		if err := tx.SendBatch(ctx, &b).Close(); err != nil {
 			return err
 		}
@@ -53,36 +53,36 @@ func (n *session) rebuild(ctx context.Context, seen observation, repair postgres
 		if err != nil {
 			return err
 		}
-		if job.reset == "" && len(batch.Changes) > 0 && n.index.Conditional() > 0 {
+		if job.reset == "" && len(batch.Changes) > 0 && p.index.Conditional() > 0 {
 			job.reset = unseenConditions
 		}
 		b = pgx.Batch{}
 		wanted.Tables = append(wanted.Tables, retired...)
-		n.schema.Define(&b, wanted)
-		n.schema.ClearPending(&b)
-		n.schema.FinishRepair(&b, repair)
-		n.announce(&b, job.written, job.reset)
-		n.accept(batch)
-		n.noteIndex()
-		n.schema.SaveCursor(&b, n.cursor, &n.pulse)
+		p.schema.Define(&b, wanted)
+		p.schema.ClearPending(&b)
+		p.schema.FinishRepair(&b, repair)
+		p.queueEvents(&b, job.written, job.reset)
+		p.advanceCursor(batch)
+		p.copyCountsToCursor()
+		p.schema.SaveCursor(&b, p.cursor, &p.database)
 		return tx.SendBatch(ctx, &b).Close()
 	})
 	if err != nil {
 		return err
 	}
-	n.definition = wanted
+	p.definition = wanted
 	rows := job.filled + int64(job.written.Rows())
-	n.metrics.rowsWritten.WithLabelValues(n.ID).Add(float64(rows))
-	n.log.Info("built", "model", wanted.ModelID, "rows_written", rows, "took", time.Since(began).Round(time.Millisecond))
+	p.metrics.rowsWritten.WithLabelValues(p.ID).Add(float64(rows))
+	p.log.Info("built", "model", wanted.ModelID, "rows_written", rows, "took", time.Since(began).Round(time.Millisecond))
 	if wanted.Problem != "" {
-		n.log.Error(wanted.Problem)
+		p.log.Error(wanted.Problem)
 	}
 	return nil
 }
 
-// rebuilding is the work of one rebuild's transaction.
-type rebuilding struct {
-	*session
+// rebuildJob is the work of one rebuild's transaction.
+type rebuildJob struct {
+	*pipeline
 	first   bool   // no table has had rows yet
 	reset   string // why events cannot describe it
 	filled  int64
@@ -90,8 +90,8 @@ type rebuilding struct {
 }
 
 // writeTables gives the tables that are no longer indexed but had to stay.
-func (r *rebuilding) writeTables(ctx context.Context, tx pgx.Tx) (retired []catalog.Table, err error) {
-	r.doing("evaluating the model")
+func (r *rebuildJob) writeTables(ctx context.Context, tx pgx.Tx) (retired []catalog.Table, err error) {
+	r.setActivity("evaluating the model")
 	if err := r.index.Load(ctx, tx); err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (r *rebuilding) writeTables(ctx context.Context, tx pgx.Tx) (retired []cata
 		return nil, err
 	}
 	for _, old := range outgoing {
-		if _, replaced := counterpart(wanted, old); !replaced {
+		if _, replaced := findSamePair(wanted, old); !replaced {
 			kept, err := layout.Retire(ctx, tx, old)
 			if err != nil {
 				return nil, err
@@ -132,21 +132,21 @@ func (r *rebuilding) writeTables(ctx context.Context, tx pgx.Tx) (retired []cata
 }
 
 // exists reports whether the table is in the database in this shape.
-func (r *rebuilding) exists(t *layout.Table) bool {
-	old, ok := counterpart(r.definition.Tables, t.Table)
+func (r *rebuildJob) exists(t *layout.Table) bool {
+	old, ok := findSamePair(r.definition.Tables, t.Table)
 	return ok && old.ID == t.ID
 }
 
-func (r *rebuilding) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
+func (r *rebuildJob) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
 	if r.exists(t) && !r.first {
-		r.doing("comparing %s with the model", t.Name("access"))
+		r.setActivity("comparing %s with the model", t.Name("access"))
 		written, swept, err := materialize.Repair(ctx, tx, t)
 		if r.written = append(r.written, written...); swept && r.reset == "" {
 			r.reset = "stray rows were removed"
 		}
 		return err
 	}
-	r.doing("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
+	r.setActivity("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
 	if !r.exists(t) {
 		if err := t.Create(ctx, tx); err != nil {
 			return err
@@ -157,7 +157,7 @@ func (r *rebuilding) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table)
 	return err
 }
 
-func (r *rebuilding) requireBudget() error {
+func (r *rebuildJob) requireBudget() error {
 	var rows, compact int64
 	var fresh []*layout.Table
 	for _, t := range r.index.Tables {

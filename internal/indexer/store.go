@@ -28,12 +28,12 @@ type store struct {
 
 	state struct {
 		sync.Mutex
-		admitted bool
-		leading  bool
-		activity string // the long job in hand
-		refusal  error  // why the store is not being indexed
-		status   postgres.Status
-		statusAt time.Time
+		validated bool
+		leading   bool
+		activity  string // the long job in hand
+		refusal   error  // why the store is not being indexed
+		status    postgres.Status
+		statusAt  time.Time
 	}
 }
 
@@ -57,9 +57,9 @@ type refusal struct{ error }
 // serve runs one store among many: where a single store would end the process, it says why and tries again.
 func (s *store) serve(ctx context.Context) {
 	for pause := time.Second; ; pause = min(2*pause, 30*time.Second) {
-		err := s.admit(ctx)
+		err := s.validateAndMigrate(ctx)
 		if err == nil {
-			err = s.contend(ctx)
+			err = s.runElection(ctx)
 		}
 		if ctx.Err() != nil {
 			return
@@ -76,8 +76,8 @@ func (s *store) serve(ctx context.Context) {
 	}
 }
 
-// admit checks the settings against OpenFGA and the schema, and only then migrates the schema.
-func (s *store) admit(ctx context.Context) error {
+// validateAndMigrate checks the settings against OpenFGA and the schema, and only then migrates the schema.
+func (s *store) validateAndMigrate(ctx context.Context) error {
 	stored, err := s.schema.Definition(ctx, s.pool)
 	if err != nil && !errors.Is(err, postgres.ErrNoIndex) {
 		return err
@@ -85,7 +85,7 @@ func (s *store) admit(ctx context.Context) error {
 	if err := s.schema.RequireStore(stored, s.ID); err != nil {
 		return err
 	}
-	seen, err := s.observe(ctx, true)
+	seen, err := s.fetchModel(ctx, true)
 	if err != nil {
 		return err
 	}
@@ -99,14 +99,14 @@ func (s *store) admit(ctx context.Context) error {
 	if err := s.migrate(ctx, s.settings.Migrate); err != nil {
 		return err
 	}
-	s.locked(func() { s.state.admitted, s.state.refusal = true, nil })
-	s.metrics.admit(s.ID)
+	s.locked(func() { s.state.validated, s.state.refusal = true, nil })
+	s.metrics.initCounters(s.ID)
 	return nil
 }
 
 // requireChangeable refuses what is new and wrong. What was indexed before and has since
 // vanished from OpenFGA is no reason to refuse: its rows must be taken away.
-func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.Definition, seen observation) error {
+func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.Definition, seen modelState) error {
 	newPin := s.ModelID != "" && s.ModelID != stored.ModelID && stored.Problem == ""
 	if seen.missing != nil && (!everBuilt(stored) || newPin) {
 		return seen.missing
@@ -117,17 +117,17 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 		}
 	}
 	for _, table := range wanted.Tables {
-		if old, existed := counterpart(stored.Tables, table); existed && !old.SameShape(table) {
+		if old, existed := findSamePair(stored.Tables, table); existed && !old.SameShape(table) {
 			if err := layout.RequireReplaceable(ctx, s.pool, old, table); err != nil {
 				return err
 			}
 		}
 	}
-	s.doubtClock(wanted)
+	s.warnIfClockUnused(wanted)
 	return nil
 }
 
-func (s *store) doubtClock(d postgres.Definition) {
+func (s *store) warnIfClockUnused(d postgres.Definition) {
 	if d.ClockParam == "" {
 		return
 	}
@@ -141,7 +141,7 @@ func everBuilt(d postgres.Definition) bool { return d.ModelID != "" || d.Problem
 // requireRelations fails for a relation that the model lacks, unless it has been indexed before.
 func requireRelations(stored, wanted postgres.Definition) error {
 	for _, table := range wanted.Tables {
-		old, _ := counterpart(stored.Tables, table)
+		old, _ := findSamePair(stored.Tables, table)
 		for _, relation := range table.Dropped {
 			if everBuilt(stored) && slices.Contains(old.Relations, relation) {
 				continue
@@ -166,19 +166,19 @@ func (s *store) migrate(ctx context.Context, allowed bool) error {
 	if err != nil || s.ID == "" {
 		return err
 	}
-	return s.schema.Claim(ctx, s.pool, s.ID)
+	return s.schema.AssignStore(ctx, s.pool, s.ID)
 }
 
-// counterpart finds the table that indexes the same two types.
-func counterpart(tables []catalog.Table, t catalog.Table) (catalog.Table, bool) {
+// findSamePair finds the table that indexes the same two types.
+func findSamePair(tables []catalog.Table, t catalog.Table) (catalog.Table, bool) {
 	if i := slices.IndexFunc(tables, t.SamePair); i >= 0 {
 		return tables[i], true
 	}
 	return catalog.Table{}, false
 }
 
-// doing says what long job is in hand, in the status and in the log. The empty string ends it.
-func (s *store) doing(format string, args ...any) {
+// setActivity says what long job is in hand, in the status and in the log. The empty string ends it.
+func (s *store) setActivity(format string, args ...any) {
 	activity := fmt.Sprintf(format, args...)
 	s.locked(func() { s.state.activity = activity })
 	if activity != "" {

@@ -10,23 +10,23 @@ import (
 // update is what the goroutine that watches OpenFGA hands to the one that writes.
 type update struct {
 	feed.Batch
-	changed *observation // the model is another one, or the store has come or gone
+	changed *modelState // the model is another one, or the store has come or gone
 	err     error
 }
 
 // watch polls OpenFGA. It looks at the model after each batch, so that no batch is applied, and
 // no time vouched for, under a model that was superseded before it.
-func (n *session) watch(ctx context.Context, modelID string, updates chan<- update) {
+func (p *pipeline) watch(ctx context.Context, modelID string, updates chan<- update) {
 	for active := time.Now(); ; {
 		began := time.Now()
 		var u update
-		if n.feed != nil {
-			u.Batch, u.err = n.feed.Poll(ctx)
+		if p.feed != nil {
+			u.Batch, u.err = p.feed.Poll(ctx)
 		}
-		periodic := n.feed == nil || !u.Synced.IsZero()
-		if u.err == nil && (periodic || u.Read > 0 && n.ModelID == "") {
-			var seen observation
-			if seen, u.err = n.await(ctx, periodic); u.err == nil && seen.model.ID != modelID {
+		periodic := p.feed == nil || !u.Synced.IsZero()
+		if u.err == nil && (periodic || u.Read > 0 && p.ModelID == "") {
+			var seen modelState
+			if seen, u.err = p.fetchModelRetrying(ctx, periodic); u.err == nil && seen.model.ID != modelID {
 				u.changed, modelID = &seen, seen.model.ID
 			}
 		}
@@ -39,20 +39,20 @@ func (n *session) watch(ctx context.Context, modelID string, updates chan<- upda
 			case <-ctx.Done():
 			}
 		}
-		if u.err != nil || !sleep(ctx, n.pollEvery(time.Since(active))-time.Since(began)) {
+		if u.err != nil || !sleep(ctx, p.pollEvery(time.Since(active))-time.Since(began)) {
 			return
 		}
 	}
 }
 
 // pollEvery lets the stores of idle tenants poll less.
-func (n *session) pollEvery(idle time.Duration) time.Duration {
+func (p *pipeline) pollEvery(idle time.Duration) time.Duration {
 	switch {
-	case n.feed == nil:
-		return max(n.settings.IdlePoll, n.settings.Poll)
-	case n.many():
-		return max(n.settings.Poll, min(idle/5, n.settings.IdlePoll))
+	case p.feed == nil:
+		return max(p.settings.IdlePoll, p.settings.Poll)
+	case p.multiStore():
+		return max(p.settings.Poll, min(idle/5, p.settings.IdlePoll))
 	default:
-		return n.settings.Poll
+		return p.settings.Poll
 	}
 }

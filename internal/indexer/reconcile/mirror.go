@@ -42,7 +42,7 @@ func (r *run) compareMirror(ctx context.Context) error {
 		}
 	}
 	r.mirror = nil
-	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), r.cursor.Feed, r.Window, nil, r.Log)
+	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), FeedCursor(r.cursor.Feed), r.Window, nil, r.Log)
 	changes, err := r.catchUp(ctx)
 	for _, c := range changes {
 		delete(suspects, c.Key)
@@ -56,6 +56,6 @@ func (r *run) compareMirror(ctx context.Context) error {
 
 func (r *run) catchUp(ctx context.Context) ([]tuple.Change, error) {
 	batch, err := r.feed.Poll(ctx)
-	r.index.Evaluate(batch.Changes, r.pulse.At(time.Now()))
+	r.index.Evaluate(batch.Changes, r.database.TimeAt(time.Now()))
 	return batch.Changes, err
 }

@@ -67,7 +67,7 @@ type run struct {
 	limiter    *rate.Limiter
 	definition postgres.Definition
 	cursor     postgres.Cursor
-	pulse      postgres.Pulse
+	database   postgres.DatabaseState
 	index      *materialize.Index
 	feed       *feed.Feed
 	seed       maphash.Seed
@@ -98,7 +98,7 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 	if r.definition.Fingerprint == "" {
 		return ErrNotBuilt
 	}
-	if r.cursor, r.pulse, err = r.Schema.Cursor(ctx, tx); err != nil {
+	if r.cursor, r.database, err = r.Schema.Cursor(ctx, tx); err != nil {
 		return err
 	}
 	pending, err := r.Schema.Pending(ctx, tx)

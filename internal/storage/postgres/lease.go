@@ -17,17 +17,17 @@ type Candidate struct {
 
 // Lease is the right to write a schema.
 type Lease struct {
-	Epoch     int64 // 0 when another indexer has it
-	Preferred bool  // no live indexer has a better claim
-	Stranded  bool  // its holder cannot reach OpenFGA
+	Epoch        int64 // 0 when another indexer has it
+	Preferred    bool  // no live indexer has a better claim
+	HolderCutOff bool  // its holder cannot reach OpenFGA
 }
 
-// Stranded is the activity of a leader that cannot reach OpenFGA. An indexer that can may seize its lease.
-const Stranded = "cut off from OpenFGA"
+// ActivityCutOff is the activity of a leader that cannot reach OpenFGA. An indexer that can may seize its lease.
+const ActivityCutOff = "cut off from OpenFGA"
 
-// Contend renews the lease of the given epoch or, for 0, tries to take it. It is a single
+// TryLease renews the lease of the given epoch or, for 0, tries to take it. It is a single
 // statement, so that a process frozen half-way holds no lock.
-func (c Candidate) Contend(ctx context.Context, pool *pgxpool.Pool, epoch int64, activity string, seize bool) (Lease, error) {
+func (c Candidate) TryLease(ctx context.Context, pool *pgxpool.Pool, epoch int64, activity string, seize bool) (Lease, error) {
 	var lease Lease
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
 		return conn.QueryRow(ctx, c.Schema.SQL(`
@@ -51,8 +51,8 @@ func (c Candidate) Contend(ctx context.Context, pool *pgxpool.Pool, epoch int64,
 				RETURNING epoch, preferred
 			)
 			SELECT coalesce(t.epoch, 0), coalesce(t.preferred, false), l.activity = $9 FROM {schema}._lease l LEFT JOIN taken t ON true`),
-			c.Name, c.Term, c.Share, string(c.Schema), epoch, activity, int64(conn.Conn().PgConn().PID()), seize, Stranded).
-			Scan(&lease.Epoch, &lease.Preferred, &lease.Stranded)
+			c.Name, c.Term, c.Share, string(c.Schema), epoch, activity, int64(conn.Conn().PgConn().PID()), seize, ActivityCutOff).
+			Scan(&lease.Epoch, &lease.Preferred, &lease.HolderCutOff)
 	})
 	return lease, c.Schema.explain(err)
 }

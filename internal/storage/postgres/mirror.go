@@ -7,7 +7,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/fgaindex/fgaindex/internal/source/feed"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -89,7 +88,7 @@ func (s Schema) EachTuple(ctx context.Context, q Querier, visit func(tuple.Tuple
 }
 
 // Mirror lets a feed look tuples up.
-func (s Schema) Mirror(q Querier) feed.Mirror {
+func (s Schema) Mirror(q Querier) func(context.Context, []tuple.Key) (map[tuple.Key]tuple.Tuple, error) {
 	return func(ctx context.Context, keys []tuple.Key) (map[tuple.Key]tuple.Tuple, error) {
 		return s.findTuples(ctx, q, keys)
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// Claim gives a schema to a store, unless it holds another.
-func (s Schema) Claim(ctx context.Context, q Querier, storeID string) error {
+// AssignStore gives a schema to a store, unless it holds another.
+func (s Schema) AssignStore(ctx context.Context, q Querier, storeID string) error {
 	if _, err := q.Exec(ctx, s.SQL(`UPDATE {schema}._definition SET store_id = $1, version = version + 1 WHERE store_id IS NULL`), storeID); err != nil {
 		return s.explain(err)
 	}

@@ -45,8 +45,8 @@ func (s Schema) Repairs(ctx context.Context, q Querier) (Repair, error) {
 	return all, err
 }
 
-// RepairWaits reports whether a request has yet to be carried out.
-func (s Schema) RepairWaits(ctx context.Context, q Querier, id int64) (waits bool, err error) {
+// RepairPending reports whether a request has yet to be carried out.
+func (s Schema) RepairPending(ctx context.Context, q Querier, id int64) (waits bool, err error) {
 	err = q.QueryRow(ctx, s.SQL(`SELECT EXISTS (SELECT FROM {schema}._repairs WHERE id = $1)`), id).Scan(&waits)
 	return waits, err
 }

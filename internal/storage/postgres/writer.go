@@ -26,8 +26,8 @@ func (w Writer) Write(ctx context.Context, fn func(pgx.Tx) error) error {
 // noTimeouts lifts the limits that the application's database may set, which a build would exceed.
 const noTimeouts = `SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`
 
-// Evict ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
-func (w Writer) Evict(ctx context.Context) error {
+// TerminatePrevious ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
+func (w Writer) TerminatePrevious(ctx context.Context) error {
 	_, err := w.Pool.Exec(ctx, w.Schema.SQL(`
 		SELECT pg_terminate_backend(pid) FROM pg_locks
 		WHERE locktype = 'advisory' AND granted AND classid = $1::text::regclass::oid AND objid = 0 AND objsubid = 2
@@ -44,9 +44,9 @@ func Snapshot(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) er
 	return pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{BeginQuery: `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off; ` + noTimeouts}, fn)
 }
 
-// Unled gives a writer for a schema that no indexer has ever led. It stops working when one does.
-func (s Schema) Unled(ctx context.Context, pool *pgxpool.Pool) (Writer, bool, error) {
-	var unled bool
-	err := pool.QueryRow(ctx, s.SQL(`SELECT epoch = 0 FROM {schema}._lease`)).Scan(&unled)
-	return Writer{Schema: s, Pool: pool}, unled, err
+// InitialWriter gives a writer for a schema that no indexer has ever led. It stops working when one does.
+func (s Schema) InitialWriter(ctx context.Context, pool *pgxpool.Pool) (Writer, bool, error) {
+	var neverLed bool
+	err := pool.QueryRow(ctx, s.SQL(`SELECT epoch = 0 FROM {schema}._lease`)).Scan(&neverLed)
+	return Writer{Schema: s, Pool: pool}, neverLed, err
 }
