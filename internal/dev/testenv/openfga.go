@@ -17,18 +17,24 @@ type OpenFGAOptions struct {
 	Token string   // a preshared key that every request must carry
 	CA    *CA      // serve HTTPS with this authority's certificate
 	Flags []string // more flags for `openfga run`, such as "--listObjects-deadline=200ms"
+
+	Datastore Datastore // Postgres, unless set
 }
 
-// OpenFGA is the real server, in a process of its own and backed by Postgres.
+// OpenFGA is the real server, in a process of its own.
 type OpenFGA struct {
-	URL         string // the HTTP endpoint
-	DatabaseURL string // the server's own database
+	URL         string    // the HTTP endpoint
+	DatabaseURL string    // the server's own database
+	Replica     *Postgres // its secondary datastore, with OnPostgresWithReplica
 
 	token   string
 	client  *http.Client
 	dir     string
 	args    []string
 	process *Process
+
+	datastore Datastore
+	mariaDB   *Process
 }
 
 // OpenFGABinary gives the path of the server that go.mod names as a tool. The go command builds it
@@ -37,19 +43,16 @@ var OpenFGABinary = sync.OnceValues(func() (string, error) {
 	return goCommand(context.Background(), "tool", "-n", "openfga")
 })
 
-// StartOpenFGA creates and migrates a database in pg, and starts a server on it.
+// StartOpenFGA creates and migrates a database, and starts a server on it.
+// Only the Postgres datastores need pg.
 func StartOpenFGA(ctx context.Context, pg *Postgres, options OpenFGAOptions) (*OpenFGA, error) {
 	binary, err := OpenFGABinary()
 	if err != nil {
 		return nil, err
 	}
-	databaseURL, err := pg.newDatabase(ctx, []string{"locale 'C'"})
-	if err != nil {
-		return nil, err
-	}
 	addr, transport := FreeAddr(), &http.Transport{MaxIdleConnsPerHost: 32}
 	s := &OpenFGA{
-		URL: "http://" + addr, DatabaseURL: databaseURL, token: options.Token,
+		URL: "http://" + addr, datastore: options.Datastore, token: options.Token,
 		client: &http.Client{Transport: transport, Timeout: Patience},
 		args: []string{"run", "--http-addr=" + addr, "--grpc-addr=" + FreeAddr(), "--log-level=warn",
 			"--metrics-enabled=false", "--playground-enabled=false", "--experimentals=inline_expressions"},
@@ -63,10 +66,11 @@ func StartOpenFGA(ctx context.Context, pg *Postgres, options OpenFGAOptions) (*O
 	}
 	s.args = append(s.args, options.Flags...)
 
-	if output, err := command(binary, []string{"migrate"}, s.env()).CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("openfga migrate: %w\n%s", err, output)
-	}
 	if s.dir, err = os.MkdirTemp("", "fga-"); err != nil {
+		return nil, err
+	}
+	if err := s.createDatabase(ctx, pg, binary); err != nil {
+		s.Stop()
 		return nil, err
 	}
 	if err := s.Start(ctx); err != nil {
@@ -78,7 +82,7 @@ func StartOpenFGA(ctx context.Context, pg *Postgres, options OpenFGAOptions) (*O
 
 // env keeps a password off the command line, and the server's socket where Stop removes it.
 func (s *OpenFGA) env() []string {
-	return []string{"OPENFGA_DATASTORE_ENGINE=postgres", "OPENFGA_DATASTORE_URI=" + s.DatabaseURL, "TMPDIR=" + s.dir}
+	return []string{"OPENFGA_DATASTORE_ENGINE=" + s.datastore.engine(), "OPENFGA_DATASTORE_URI=" + s.DatabaseURL, "TMPDIR=" + s.dir}
 }
 
 // Start starts a halted server again, on the same port and with the same data.
@@ -107,9 +111,12 @@ func (s *OpenFGA) Restart(ctx context.Context) error {
 	return s.Start(ctx)
 }
 
-// Stop ends the server for good. Its database goes when its Postgres stops.
+// Stop ends the server for good. A database in Postgres goes when that Postgres stops.
 func (s *OpenFGA) Stop() {
 	s.Halt()
+	if s.mariaDB != nil {
+		s.mariaDB.Kill()
+	}
 	_ = os.RemoveAll(s.dir)
 }
 

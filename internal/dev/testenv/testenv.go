@@ -80,12 +80,22 @@ func SharedOpenFGA(t testing.TB) *OpenFGA {
 	return server
 }
 
-// NewOpenFGA starts an OpenFGA for this test alone, backed by SharedPostgres.
+// NewOpenFGA starts an OpenFGA for this test alone. By default it is backed by SharedPostgres.
 func NewOpenFGA(t testing.TB, options OpenFGAOptions) *OpenFGA {
 	t.Helper()
-	server, err := StartOpenFGA(t.Context(), SharedPostgres(t), options)
+	pg := SharedPostgres(t)
+	if options.Datastore == OnPostgresWithReplica { // a replica copies the whole cluster, so it gets a small one
+		own, err := StartPostgres(t.Context(), PostgresOptions{})
+		must(t, err)
+		t.Cleanup(own.Stop)
+		pg = own
+	}
+	server, err := StartOpenFGA(t.Context(), pg, options)
 	must(t, err)
 	t.Cleanup(server.Stop)
+	if options.Datastore == OnPostgresWithReplica {
+		server.addReplica(t, pg)
+	}
 	return server
 }
 
