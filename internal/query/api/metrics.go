@@ -54,13 +54,13 @@ func (m *metrics) expect(route string) {
 	m.requests.WithLabelValues(route, strconv.Itoa(http.StatusOK))
 }
 
-func (m *metrics) record(route string, x *exchange, took time.Duration) {
-	m.duration.WithLabelValues(route, cmp.Or(x.outcome.Source, noSource)).Observe(took.Seconds())
-	m.requests.WithLabelValues(route, strconv.Itoa(x.status)).Inc()
-	if x.outcome.Reason != "" {
-		m.fallbacks.WithLabelValues(string(x.outcome.Reason)).Inc()
+func (m *metrics) record(route string, c *call, took time.Duration) {
+	m.duration.WithLabelValues(route, cmp.Or(c.outcome.Source, noSource)).Observe(took.Seconds())
+	m.requests.WithLabelValues(route, strconv.Itoa(c.status)).Inc()
+	if c.outcome.Reason != "" {
+		m.fallbacks.WithLabelValues(string(c.outcome.Reason)).Inc()
 	}
-	if x.status == http.StatusOK && x.outcome.Source != "" && !x.outcome.Complete {
+	if c.status == http.StatusOK && c.outcome.Source != "" && !c.outcome.Complete {
 		m.incomplete.Inc()
 	}
 }

@@ -29,20 +29,20 @@ const (
 const higherConsistency = "HIGHER_CONSISTENCY"
 
 // parse reads the request of a listing's route, and holds it to what the caller may ask.
-func (s *server) parse(x *exchange, route route) (r listing.Request, err error) {
-	values, err := parameters(x, route)
+func (s *server) parse(c *call, route route) (r listing.Request, err error) {
+	values, err := parameters(c, route)
 	if err != nil {
 		return r, err
 	}
-	if r.Question, err = parseQuestion(x, values); err != nil {
+	if r.Question, err = parseQuestion(c, values); err != nil {
 		return r, err
 	}
 	if slices.Contains(route.parameters, "user") {
-		if r.User, err = x.caller.Subject(values.Get("user")); err == nil && !resolver.ValidUser(r.User) {
+		if r.User, err = c.caller.Subject(values.Get("user")); err == nil && !resolver.ValidUser(r.User) {
 			err = resolver.Invalid("user must be a type and an id, such as user:anne, not %q", r.User)
 		}
 	} else {
-		err = x.caller.RequireService("list an object's users")
+		err = c.caller.RequireService("list an object's users")
 	}
 	r.Relation, r.SubjectType = values.Get("relation"), values.Get("user_type")
 	r.Sort, r.Cursor, r.Search = values.Get("sort"), values.Get("cursor"), values.Get("q")
@@ -60,19 +60,19 @@ func (s *server) parse(x *exchange, route route) (r listing.Request, err error) 
 			r.Filters[name] = values[name]
 		}
 	}
-	r.Store, err = s.store(x, values.Get("store"))
+	r.Store, err = s.store(c, values.Get("store"))
 	return r, err
 }
 
 // parameters gives the query's parameters and the body's members as text, without those that are empty.
-func parameters(x *exchange, route route) (url.Values, error) {
-	values, err := url.ParseQuery(x.request.URL.RawQuery)
+func parameters(c *call, route route) (url.Values, error) {
+	values, err := url.ParseQuery(c.request.URL.RawQuery)
 	if err != nil {
 		return nil, resolver.Invalid("the query string cannot be read: %v", err)
 	}
 	if route.method == http.MethodPost {
 		var members map[string]json.RawMessage
-		if err := decode(x, &members); err != nil {
+		if err := decode(c, &members); err != nil {
 			return nil, err
 		}
 		for name, member := range members {
@@ -113,8 +113,8 @@ func texts(member json.RawMessage, list bool) []string {
 	return spelled
 }
 
-func decode[T any](x *exchange, into *T) error {
-	body, err := io.ReadAll(x.request.Body)
+func decode[T any](c *call, into *T) error {
+	body, err := io.ReadAll(c.request.Body)
 	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return &resolver.Refusal{Status: http.StatusRequestEntityTooLarge, Code: "request_too_large",
 			Message: fmt.Sprintf("the body is larger than %d bytes, which is --max-body-bytes", large.Limit)}
@@ -131,26 +131,26 @@ func decode[T any](x *exchange, into *T) error {
 	return nil
 }
 
-func parseQuestion(x *exchange, values url.Values) (resolver.Question, error) {
+func parseQuestion(c *call, values url.Values) (resolver.Question, error) {
 	var tuples openfga.TupleKeys
 	if given := []byte(values.Get("contextual_tuples")); len(given) > 0 && json.Unmarshal(given, &tuples.Keys) != nil {
 		if json.Unmarshal(given, &tuples) != nil || tuples.Keys == nil {
 			return resolver.Question{}, resolver.Invalid("contextual_tuples must be a list of tuples, or an object with that list under tuple_keys")
 		}
 	}
-	return premises{Context: json.RawMessage(values.Get("context")), Consistency: values.Get("consistency")}.question(x, tuples.Keys)
+	return commonFields{Context: json.RawMessage(values.Get("context")), Consistency: values.Get("consistency")}.question(c, tuples.Keys)
 }
 
-// premises are what all questions have in common, as OpenFGA spells them.
-type premises struct {
+// commonFields are what all questions have in common, as OpenFGA spells them.
+type commonFields struct {
 	ModelID     string          `json:"authorization_model_id,omitempty"`
 	Context     json.RawMessage `json:"context,omitempty"`
 	Consistency string          `json:"consistency,omitempty" enum:"UNSPECIFIED,MINIMIZE_LATENCY,HIGHER_CONSISTENCY"`
 }
 
 // question refuses an end user whatever would let them state their own facts.
-func (p premises) question(x *exchange, tuples []json.RawMessage) (resolver.Question, error) {
-	q := resolver.Question{Higher: p.Consistency == higherConsistency, EndUser: x.caller.User != ""}
+func (p commonFields) question(c *call, tuples []json.RawMessage) (resolver.Question, error) {
+	q := resolver.Question{HigherConsistency: p.Consistency == higherConsistency, EndUser: c.caller.User != ""}
 	if !slices.Contains([]string{"", "UNSPECIFIED", "MINIMIZE_LATENCY", higherConsistency}, p.Consistency) {
 		return q, resolver.Invalid("consistency must be MINIMIZE_LATENCY or %s, not %q", higherConsistency, p.Consistency)
 	}
@@ -165,7 +165,7 @@ func (p premises) question(x *exchange, tuples []json.RawMessage) (resolver.Ques
 		q.Tuples = tuples
 	}
 	if q.Context != nil || q.Tuples != nil {
-		return q, x.caller.RequireService("send context or contextual tuples")
+		return q, c.caller.RequireService("send context or contextual tuples")
 	}
 	return q, nil
 }

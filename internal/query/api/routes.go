@@ -15,7 +15,7 @@ type route struct {
 	method, path string
 	summary      string
 	open         bool // needs no key or token
-	handle       func(*exchange) error
+	handle       func(*call) error
 
 	parameters     []string // of a listing's route: in the query or, for a POST, also in the body
 	listing        *listing.Listing
@@ -56,12 +56,12 @@ func (s *server) listingRoutes(l *listing.Listing) []route {
 	paged := slices.Concat([]string{"user"}, common, []string{"sort", "limit", "cursor", "q", "count", "confirm", "access_source"}, l.Filter)
 	entry := func(name, method, path, summary string, parameters []string, response reflect.Type, answer answer) route {
 		r := route{name: name, method: method, path: "/v1/" + l.Name + path, summary: summary, parameters: parameters, listing: l, response: response}
-		r.handle = func(x *exchange) error {
-			request, err := s.parse(x, r)
+		r.handle = func(c *call) error {
+			request, err := s.parse(c, r)
 			if err != nil {
 				return err
 			}
-			return answer(x, l, request)
+			return answer(c, l, request)
 		}
 		return r
 	}
@@ -79,31 +79,31 @@ func (s *server) listingRoutes(l *listing.Listing) []route {
 }
 
 // answer serves a listing's route once its request has been read.
-type answer func(*exchange, *listing.Listing, listing.Request) error
+type answer func(*call, *listing.Listing, listing.Request) error
 
-func page(x *exchange, l *listing.Listing, r listing.Request) error {
-	found, err := l.Page(x.ctx, r)
-	if x.outcome = found.Outcome; err != nil {
+func page(c *call, l *listing.Listing, r listing.Request) error {
+	found, err := l.Page(c.ctx, r)
+	if c.outcome = found.Outcome; err != nil {
 		return err
 	}
-	x.send(http.StatusOK, found.JSON())
+	c.send(http.StatusOK, found.JSON())
 	return nil
 }
 
-func item(x *exchange, l *listing.Listing, r listing.Request) error {
-	found, outcome, err := l.Item(x.ctx, r, x.request.PathValue("id"))
-	x.outcome = outcome
-	return reply(x, found, err)
+func item(c *call, l *listing.Listing, r listing.Request) error {
+	found, outcome, err := l.Item(c.ctx, r, c.request.PathValue("id"))
+	c.outcome = outcome
+	return reply(c, found, err)
 }
 
-func users(x *exchange, l *listing.Listing, r listing.Request) error {
-	found, err := l.Users(x.ctx, r, x.request.PathValue("id"))
-	x.outcome = found.Outcome
-	return reply(x, found, err)
+func users(c *call, l *listing.Listing, r listing.Request) error {
+	found, err := l.Users(c.ctx, r, c.request.PathValue("id"))
+	c.outcome = found.Outcome
+	return reply(c, found, err)
 }
 
-func why(x *exchange, l *listing.Listing, r listing.Request) error {
-	found, err := l.Why(x.ctx, r, x.request.PathValue("id"))
-	x.outcome = found.Outcome
-	return reply(x, found, err)
+func why(c *call, l *listing.Listing, r listing.Request) error {
+	found, err := l.Why(c.ctx, r, c.request.PathValue("id"))
+	c.outcome = found.Outcome
+	return reply(c, found, err)
 }

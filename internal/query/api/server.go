@@ -46,17 +46,17 @@ func newHandler(settings *config.QueryAPI, stores *resolver.Stores, listings []*
 		mux.Handle(r.method+" "+r.path, s.serve(r))
 	}
 	document := describe(routes)
-	mux.Handle("GET /openapi.json", s.serve(route{name: "openapi", open: true, handle: func(x *exchange) error { return reply(x, document, nil) }}))
+	mux.Handle("GET /openapi.json", s.serve(route{name: "openapi", open: true, handle: func(c *call) error { return reply(c, document, nil) }}))
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
-	mux.Handle("/", s.serve(route{name: "unknown", handle: func(x *exchange) error {
+	mux.Handle("/", s.serve(route{name: "unknown", handle: func(c *call) error {
 		return &resolver.Refusal{Status: http.StatusNotFound, Code: "undefined_endpoint",
-			Message: fmt.Sprintf("there is no route %s %q; /openapi.json lists the routes", x.request.Method, x.request.URL.Path)}
+			Message: fmt.Sprintf("there is no route %s %q; /openapi.json lists the routes", c.request.Method, c.request.URL.Path)}
 	}}))
 	return mux
 }
 
-// exchange is one request and its answer.
-type exchange struct {
+// call is one request and its answer.
+type call struct {
 	ctx     context.Context
 	request *http.Request
 	writer  http.ResponseWriter
@@ -72,24 +72,24 @@ func (s *server) serve(r route) http.HandlerFunc {
 		ctx, cancel := context.WithTimeout(request.Context(), s.settings.RequestTimeout)
 		defer cancel()
 		request.Body = http.MaxBytesReader(w, request.Body, s.settings.MaxBodyBytes)
-		x := &exchange{ctx: ctx, request: request, writer: w}
+		c := &call{ctx: ctx, request: request, writer: w}
 		var err error
 		if !r.open {
-			x.caller, err = s.auth.Authenticate(ctx, request.Header.Get("Authorization"))
+			c.caller, err = s.auth.Authenticate(ctx, request.Header.Get("Authorization"))
 		}
 		if err == nil {
-			err = r.handle(x)
+			err = r.handle(c)
 		}
 		if err != nil {
-			s.refuse(x, r.name, err)
+			s.refuse(c, r.name, err)
 		}
-		s.metrics.record(r.name, x, time.Since(start))
+		s.metrics.record(r.name, c, time.Since(start))
 	}
 }
 
 // store gives the store that a request names. An end user gets the one that their token claims, and no other.
-func (s *server) store(x *exchange, named string) (*resolver.Store, error) {
-	store, err := s.stores.Find(x.ctx, cmp.Or(x.caller.Store, named))
+func (s *server) store(c *call, named string) (*resolver.Store, error) {
+	store, err := s.stores.Find(c.ctx, cmp.Or(c.caller.Store, named))
 	if err == nil && named != "" && named != store.ID && named != store.Tenant {
 		return nil, auth.Forbidden("the token belongs to another store")
 	}
@@ -97,12 +97,12 @@ func (s *server) store(x *exchange, named string) (*resolver.Store, error) {
 }
 
 // start sends the headers.
-func (x *exchange) start(status int, contentType string) {
-	h := x.writer.Header()
+func (c *call) start(status int, contentType string) {
+	h := c.writer.Header()
 	h.Set("Content-Type", contentType)
 	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
-	if o := x.outcome; o.Source != "" {
+	if o := c.outcome; o.Source != "" {
 		h.Set("Fgaindex-Source", o.Source)
 		h.Set("Fgaindex-Complete", strconv.FormatBool(o.Complete))
 		if o.SyncedAt != nil {
@@ -112,25 +112,25 @@ func (x *exchange) start(status int, contentType string) {
 			h.Set("Fgaindex-Fallback-Reason", string(o.Reason))
 		}
 	}
-	x.status = status
-	x.writer.WriteHeader(status)
+	c.status = status
+	c.writer.WriteHeader(status)
 }
 
 // send answers with JSON that is already encoded. A client that has gone cannot be told of a failure.
-func (x *exchange) send(status int, body []byte) {
-	x.writer.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	x.start(status, "application/json")
-	_, _ = x.writer.Write(body)
+func (c *call) send(status int, body []byte) {
+	c.writer.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	c.start(status, "application/json")
+	_, _ = c.writer.Write(body)
 }
 
 // reply answers with a value, unless finding it failed.
-func reply[T any](x *exchange, value T, err error) error {
+func reply[T any](c *call, value T, err error) error {
 	if err != nil {
 		return err
 	}
 	body, err := json.Marshal(value)
 	if err == nil {
-		x.send(http.StatusOK, append(body, '\n'))
+		c.send(http.StatusOK, append(body, '\n'))
 	}
 	return err
 }
@@ -139,13 +139,13 @@ func reply[T any](x *exchange, value T, err error) error {
 const clientGone = 499
 
 // refuse tells the caller only what is meant for them, and logs the rest.
-func (s *server) refuse(x *exchange, route string, err error) {
+func (s *server) refuse(c *call, route string, err error) {
 	refusal, ok := errors.AsType[*resolver.Refusal](err)
 	switch relayed, _ := errors.AsType[*openfga.Error](err); {
 	case openfga.IsBadRequest(err):
-		x.send(relayed.Status, relayed.Body)
+		c.send(relayed.Status, relayed.Body)
 		return
-	case errors.Is(x.request.Context().Err(), context.Canceled):
+	case errors.Is(c.request.Context().Err(), context.Canceled):
 		refusal = &resolver.Refusal{Status: clientGone, Code: "cancelled", Message: "the request was cancelled"}
 	case ok:
 	case errors.Is(err, context.DeadlineExceeded):
@@ -158,11 +158,11 @@ func (s *server) refuse(x *exchange, route string, err error) {
 	}
 	switch refusal.Status {
 	case http.StatusUnauthorized:
-		x.writer.Header().Set("WWW-Authenticate", "Bearer")
+		c.writer.Header().Set("WWW-Authenticate", "Bearer")
 	case http.StatusServiceUnavailable:
-		x.writer.Header().Set("Retry-After", "1")
-		x.outcome.Complete = false
+		c.writer.Header().Set("Retry-After", "1")
+		c.outcome.Complete = false
 	}
 	body, _ := json.Marshal(refusal) // it is plain data
-	x.send(refusal.Status, append(body, '\n'))
+	c.send(refusal.Status, append(body, '\n'))
 }

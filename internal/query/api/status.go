@@ -10,10 +10,10 @@ type health struct {
 	Status string `json:"status"`
 }
 
-func healthy(x *exchange) error { return reply(x, health{"ok"}, nil) }
+func healthy(c *call) error { return reply(c, health{"ok"}, nil) }
 
 // ready does not wait for the index, which OpenFGA stands in for, nor for OpenFGA, which a fresh index does without.
-func (s *server) ready(x *exchange) error { return reply(x, health{"ok"}, s.stores.Pool.Ping(x.ctx)) }
+func (s *server) ready(c *call) error { return reply(c, health{"ok"}, s.stores.Pool.Ping(c.ctx)) }
 
 type status struct {
 	Version      string        `json:"version"`
@@ -30,8 +30,8 @@ type storeStatus struct {
 	Error  string          `json:"error,omitempty"`
 }
 
-func (s *server) status(x *exchange) error {
-	if err := x.caller.RequireService("read the status"); err != nil {
+func (s *server) status(c *call) error {
+	if err := c.caller.RequireService("read the status"); err != nil {
 		return err
 	}
 	answer := status{Version: config.Version, MaxStaleness: s.settings.MaxStaleness.String(), Listings: []string{}, Stores: []storeStatus{}}
@@ -40,10 +40,10 @@ func (s *server) status(x *exchange) error {
 	}
 	for _, store := range s.stores.Known() {
 		entry := storeStatus{ID: store.ID, Tenant: store.Tenant, Schema: string(store.Schema)}
-		if err := s.stores.Pool.QueryRow(x.ctx, store.Schema.SQL("SELECT to_json(s) FROM {schema}.status s")).Scan(&entry.Index); err != nil {
+		if err := s.stores.Pool.QueryRow(c.ctx, store.Schema.SQL("SELECT to_json(s) FROM {schema}.status s")).Scan(&entry.Index); err != nil {
 			entry.Error = err.Error()
 		}
 		answer.Stores = append(answer.Stores, entry)
 	}
-	return reply(x, answer, nil)
+	return reply(c, answer, nil)
 }

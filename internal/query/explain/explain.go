@@ -56,16 +56,16 @@ type Explanation struct {
 func Why(ctx context.Context, store *resolver.Store, q resolver.Question, relation, id string) (Explanation, error) {
 	var e Explanation
 	q.Relations = []string{relation}
-	outcome, err := store.Ask(ctx, q, func(in *resolver.Inquiry) (err error) {
-		e, err = why(ctx, in, relation, id)
+	outcome, err := store.Resolve(ctx, q, func(a *resolver.Attempt) (err error) {
+		e, err = why(ctx, a, relation, id)
 		return err
 	})
 	e.Outcome, e.Chain = outcome, append([]Link{}, e.Chain...)
 	return e, err
 }
 
-func why(ctx context.Context, in *resolver.Inquiry, relation, id string) (e Explanation, err error) {
-	roots, err := load(ctx, in, relation, []string{id})
+func why(ctx context.Context, a *resolver.Attempt, relation, id string) (e Explanation, err error) {
+	roots, err := load(ctx, a, relation, []string{id})
 	if err != nil {
 		return e, err
 	}
@@ -74,15 +74,15 @@ func why(ctx context.Context, in *resolver.Inquiry, relation, id string) (e Expl
 		root = roots[0]
 		root.solve(map[*vertex]bool{})
 	}
-	if e.Allowed = root.truth == model.True; in.Reason != "" || in.Confirm || root.truth == model.Unknown {
-		if err := in.Check(ctx, []tuple.Key{in.Key(relation, id)}); err != nil {
+	if e.Allowed = root.truth == model.True; a.Reason != "" || a.Confirm || root.truth == model.Unknown {
+		if err := a.Check(ctx, []tuple.Key{a.Key(relation, id)}); err != nil {
 			return e, err
 		}
-		e.Allowed = in.Allowed(in.Key(relation, id))
+		e.Allowed = a.Allowed(a.Key(relation, id))
 	}
 	switch {
 	case roots == nil, root.truth != model.Unknown && e.Allowed != (root.truth == model.True):
-		in.Complete = false
+		a.Complete = false
 		return e, nil
 	case e.Allowed:
 		e.Chain = root.proof(map[*vertex]bool{}, nil)
@@ -93,22 +93,22 @@ func why(ctx context.Context, in *resolver.Inquiry, relation, id string) (e Expl
 		e.BlockedBy = root.ring(map[*vertex]bool{})
 	}
 	e.Conditional = root.conditions(map[*vertex]bool{}, nil)
-	if in.Reason == "" {
+	if a.Reason == "" {
 		return e, nil
 	}
-	return e.verified(ctx, in)
+	return e.verified(ctx, a)
 }
 
 // maxLookups bounds the calls to OpenFGA that verify one explanation.
 const maxLookups = 100
 
 // verified keeps only the verdict unless OpenFGA still holds every tuple that the mirror supplied.
-func (e Explanation) verified(ctx context.Context, in *resolver.Inquiry) (Explanation, error) {
+func (e Explanation) verified(ctx context.Context, a *resolver.Attempt) (Explanation, error) {
 	links := slices.Concat(e.Chain, e.BlockedBy, e.Conditional)
 	for _, link := range links {
-		stored, err := in.Stored(ctx, link.tuple)
+		stored, err := a.TupleExists(ctx, link.tuple)
 		if err != nil || !stored || len(links) > maxLookups {
-			in.Complete = false
+			a.Complete = false
 			return Explanation{Allowed: e.Allowed}, err
 		}
 	}
@@ -116,8 +116,8 @@ func (e Explanation) verified(ctx context.Context, in *resolver.Inquiry) (Explan
 }
 
 // Sources gives the source of the user's relation on each object. It is empty where the mirror shows none.
-func Sources(ctx context.Context, in *resolver.Inquiry, relation string, ids []string) ([]Source, error) {
-	roots, err := load(ctx, in, relation, ids)
+func Sources(ctx context.Context, a *resolver.Attempt, relation string, ids []string) ([]Source, error) {
+	roots, err := load(ctx, a, relation, ids)
 	if err != nil {
 		return nil, err
 	}

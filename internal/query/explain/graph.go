@@ -39,7 +39,7 @@ type wanted struct {
 
 // graph is all that some objects' relation depends on, for one user.
 type graph struct {
-	in       *resolver.Inquiry
+	attempt  *resolver.Attempt
 	context  model.Context
 	vertices map[string]*vertex
 	wanted   map[tuple.Key][]wanted // by object and relation
@@ -47,21 +47,21 @@ type graph struct {
 
 // load reads the mirror a level at a time, in one snapshot. It gives a vertex for each id, or none at all
 // if the mirror cannot explain them.
-func load(ctx context.Context, in *resolver.Inquiry, relation string, ids []string) ([]*vertex, error) {
-	if !in.Index.Built() {
+func load(ctx context.Context, a *resolver.Attempt, relation string, ids []string) ([]*vertex, error) {
+	if !a.Index.Built() {
 		return nil, nil
 	}
-	parameters, err := model.ParseContext(string(in.Clocked().Context))
+	parameters, err := model.ParseContext(string(a.OptionsWithClock().Context))
 	if err != nil {
 		return nil, resolver.Invalid("context cannot be read: %v", err)
 	}
-	g := &graph{in: in, context: parameters, vertices: map[string]*vertex{}, wanted: map[tuple.Key][]wanted{}}
+	g := &graph{attempt: a, context: parameters, vertices: map[string]*vertex{}, wanted: map[tuple.Key][]wanted{}}
 	roots := make([]*vertex, len(ids))
 	for i, id := range ids {
-		roots[i] = g.relation(in.ObjectType+":"+id, relation)
+		roots[i] = g.relation(a.ObjectType+":"+id, relation)
 	}
 	snapshot := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
-	err = pgx.BeginTxFunc(ctx, in.Store.Pool(), snapshot, func(tx pgx.Tx) error {
+	err = pgx.BeginTxFunc(ctx, a.Store.Pool(), snapshot, func(tx pgx.Tx) error {
 		for budget := maxTuples; len(g.wanted) > 0; {
 			level := g.wanted
 			g.wanted = map[tuple.Key][]wanted{}
@@ -85,7 +85,7 @@ func (g *graph) relation(object, relation string) *vertex {
 		v := &vertex{name: name, kind: model.Union}
 		g.vertices[name] = v
 		typ, _, _ := strings.Cut(object, ":")
-		if rewrite, ok := g.in.Index.Model.Rewrite(typ, relation); ok {
+		if rewrite, ok := g.attempt.Index.Model.Rewrite(typ, relation); ok {
 			v.edges = []edge{{to: g.part(object, relation, rewrite)}}
 		}
 	}
@@ -115,10 +115,10 @@ func (g *graph) part(object, relation string, rewrite model.Rewrite) *vertex {
 
 // everyone is the wildcard that covers the user. A userset has none, and stands for itself.
 func (g *graph) everyone() string {
-	if typ, _, relation := tuple.Split(g.in.User); relation == "" {
+	if typ, _, relation := tuple.Split(g.attempt.User); relation == "" {
 		return typ + ":" + tuple.Wildcard
 	}
-	return g.in.User
+	return g.attempt.User
 }
 
 // read fetches ranges of subjects, so that a group's other members are never read.
@@ -134,10 +134,10 @@ func (g *graph) read(ctx context.Context, tx pgx.Tx, level map[tuple.Key][]wante
 				between("", "\U0010FFFF")
 				continue
 			}
-			between(g.in.User, g.in.User)
+			between(g.attempt.User, g.attempt.User)
 			between(g.everyone(), g.everyone())
 			typ, _, _ := strings.Cut(key.Object, ":")
-			for _, group := range g.in.Index.Model.UsersetTypes(typ, key.Relation) {
+			for _, group := range g.attempt.Index.Model.UsersetTypes(typ, key.Relation) {
 				between(group+":", group+";")
 			}
 		}
@@ -146,14 +146,14 @@ func (g *graph) read(ctx context.Context, tx pgx.Tx, level map[tuple.Key][]wante
 		args resolver.Args
 		rows [][]string
 	)
-	query := g.in.Store.Schema.SQL(`SELECT ARRAY(
+	query := g.attempt.Store.Schema.SQL(`SELECT ARRAY(
 		SELECT ARRAY[t.object, t.relation, t.subject, t.condition, t.context]
 		FROM unnest(` + args.Add(objects, "text[]") + `, ` + args.Add(relations, "text[]") + `,
 			` + args.Add(lows, "text[]") + `, ` + args.Add(highs, "text[]") + `) w (object, relation, low, high),
 		LATERAL (SELECT * FROM {schema}._tuples t
 			WHERE t.object = w.object AND t.relation = w.relation AND t.subject BETWEEN w.low AND w.high OFFSET 0) t
 		LIMIT ` + args.Add(limit, "bigint") + `)`)
-	err := g.in.ReadIn(ctx, tx, query, &args, &rows)
+	err := g.attempt.ReadIn(ctx, tx, query, &args, &rows)
 	tuples := make([]tuple.Tuple, len(rows))
 	for i, r := range rows {
 		tuples[i] = tuple.Tuple{Key: tuple.Key{Object: r[0], Relation: r[1], User: r[2]}, Condition: r[3], Context: r[4]}
@@ -162,7 +162,7 @@ func (g *graph) read(ctx context.Context, tx pgx.Tx, level map[tuple.Key][]wante
 }
 
 func (g *graph) connect(t tuple.Tuple, wants []wanted) {
-	if !g.in.Index.Model.Admits(t) {
+	if !g.attempt.Index.Model.Admits(t) {
 		return
 	}
 	for _, w := range wants {
@@ -170,7 +170,7 @@ func (g *graph) connect(t tuple.Tuple, wants []wanted) {
 		switch group, relation, userset := strings.Cut(t.User, "#"); {
 		case w.then != "":
 			e.to, e.link.Via = g.relation(t.User, w.then), Inherited
-		case t.User == g.in.User:
+		case t.User == g.attempt.User:
 			e.link.Via = Direct
 		case t.User == g.everyone():
 			e.link.Via = Public
@@ -180,7 +180,7 @@ func (g *graph) connect(t tuple.Tuple, wants []wanted) {
 			continue
 		}
 		var missing []string
-		if e.link.truth, missing = g.in.Index.Model.Evaluate(t, g.context); t.Condition != "" {
+		if e.link.truth, missing = g.attempt.Index.Model.Evaluate(t, g.context); t.Condition != "" {
 			e.link.Condition = &Condition{Name: t.Condition, Result: results[e.link.truth], Missing: missing}
 		}
 		w.vertex.edges = append(w.vertex.edges, e)

@@ -27,7 +27,7 @@ func (v *view) blame(ctx context.Context, err error, after *cursor) error {
 		return err
 	}
 	bad := func(value, typ string) bool {
-		_, err := v.in.Store.Pool().Exec(ctx, "SELECT $1::"+typ, value)
+		_, err := v.attempt.Store.Pool().Exec(ctx, "SELECT $1::"+typ, value)
 		return hasClass(err, badValue)
 	}
 	if after != nil && (bad(after.ID, string(v.table.idType)) || after.Key != nil && bad(*after.Key, v.table.columns[v.order.column].typ)) {

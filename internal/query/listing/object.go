@@ -34,8 +34,8 @@ func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, 
 		return page, err
 	}
 	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)
-	audience, outcome, err := r.Store.Audience(ctx, r.Question, id, r.Relation)
-	page = Users{Users: append([]string{}, audience.Users...), Except: audience.Except, Outcome: outcome}
+	list, outcome, err := r.Store.UserList(ctx, r.Question, id, r.Relation)
+	page = Users{Users: append([]string{}, list.Users...), Except: list.Except, Outcome: outcome}
 	if after != nil {
 		page.Users = slices.DeleteFunc(page.Users, func(user string) bool { return user <= after.ID })
 	}

@@ -125,9 +125,9 @@ func (l *Listing) ask(ctx context.Context, r Request, v view, answer func(*view)
 		}
 		r.Relations = v.table.relations(r.Relation)
 		// A page is confirmed after it is chosen, which is too late for a masked value that chooses it.
-		r.Higher = r.Higher || r.Confirm && slices.ContainsFunc(r.Relations[1:], v.steeredBy)
-		outcome, err = r.Store.Ask(ctx, r.Question, func(in *resolver.Inquiry) error {
-			v.in, v.grants = in, nil
+		r.HigherConsistency = r.HigherConsistency || r.Confirm && slices.ContainsFunc(r.Relations[1:], v.steeredBy)
+		outcome, err = r.Store.Resolve(ctx, r.Question, func(a *resolver.Attempt) error {
+			v.attempt, v.grants = a, nil
 			if err := v.open(ctx); err != nil {
 				return err
 			}

@@ -69,7 +69,7 @@ func (v *view) scan(ctx context.Context, after *cursor, n int) ([]row, error) {
 }
 
 func (v *view) hintKey() string {
-	return fmt.Sprint(v.in.Store.ID, " ", v.in.User, " ", v.main().Relation, " ", v.order, v.search != "", v.filtered)
+	return fmt.Sprint(v.attempt.Store.ID, " ", v.attempt.User, " ", v.main().Relation, " ", v.order, v.search != "", v.filtered)
 }
 
 // walkable reports whether the sort index gives the user's order. It does not if the column may be masked.

@@ -52,8 +52,8 @@ func analyze(t *testing.T, v *view, p plan, after *cursor) []node {
 		arguments[i] = fmt.Sprintf("'%v'", value)
 	}
 	var plans [1]struct{ Plan node }
-	require.NoError(t, pgx.BeginFunc(t.Context(), v.in.Store.Pool(), func(tx pgx.Tx) error {
-		require.NoError(t, tx.SendBatch(t.Context(), resolver.Pinned()).Close())
+	require.NoError(t, pgx.BeginFunc(t.Context(), v.attempt.Store.Pool(), func(tx pgx.Tx) error {
+		require.NoError(t, tx.SendBatch(t.Context(), resolver.FixedPlanBatch()).Close())
 		results, err := tx.Conn().PgConn().Exec(t.Context(),
 			"PREPARE page AS "+query+"; EXPLAIN (ANALYZE, FORMAT JSON) EXECUTE page ("+strings.Join(arguments, ", ")+"); DEALLOCATE page").ReadAll()
 		require.NoError(t, err)

@@ -32,7 +32,7 @@ func (s *statement) source(condition, rest string) string {
 	for i, f := range s.table.fields {
 		columns += fmt.Sprintf(", %s AS c%d", s.table.columns[f.name].sql, i)
 	}
-	return fmt.Sprintf("(SELECT %s FROM %s t WHERE %s AND %s%s) t", columns, s.table.name, s.scope(s.table, s.in.Store, &s.args), condition, rest)
+	return fmt.Sprintf("(SELECT %s FROM %s t WHERE %s AND %s%s) t", columns, s.table.name, s.scope(s.table, s.attempt.Store, &s.args), condition, rest)
 }
 
 // value is a column as the user sees it: NULL where it is masked.
@@ -112,8 +112,8 @@ func (s *statement) visible(limit int) string {
 
 const visibleCount = "(SELECT cardinality(ids) FROM visible)"
 
-func (s *statement) fetched(gate string) string {
-	return s.source(fmt.Sprintf("%s AND %s = ANY ((SELECT ids FROM visible)::%s)", gate, s.table.id.sql, s.idArray()), " OFFSET 0")
+func (s *statement) fetched(limiter string) string {
+	return s.source(fmt.Sprintf("%s AND %s = ANY ((SELECT ids FROM visible)::%s)", limiter, s.table.id.sql, s.idArray()), " OFFSET 0")
 }
 
 func (s *statement) probe() string {
@@ -141,13 +141,13 @@ func (s *statement) page(p plan, after *cursor, n int) string {
 		rows, short = s.walk(s.probe(), s.args.Add(many, "bigint"), after, limit)
 	}
 	return fmt.Sprintf("%sSELECT p.rows, %s, %s, %s FROM (SELECT ARRAY(SELECT %s FROM (%s) t%s) AS rows OFFSET 0) p",
-		with, count, short, s.rulesSQL(s.in.Store, &s.args), s.cells(p), rows, s.order.by("t.key", "t.id"))
+		with, count, short, s.rulesSQL(s.attempt.Store, &s.args), s.cells(p), rows, s.order.by("t.key", "t.id"))
 }
 
-func (s *statement) fetch(gate string, after *cursor, limit string) string {
+func (s *statement) fetch(limiter string, after *cursor, limit string) string {
 	near, far := s.beyond(after, "t.key", "t.id")
 	return fmt.Sprintf("SELECT * FROM (SELECT t.*, %s AS key FROM %s WHERE %s) t WHERE (%s OR %s)%s LIMIT %s",
-		s.value(s.order.column), s.fetched(gate), s.matches(), near, cmp.Or(far, "false"), s.order.by("t.key", "t.id"), limit)
+		s.value(s.order.column), s.fetched(limiter), s.matches(), near, cmp.Or(far, "false"), s.order.by("t.key", "t.id"), limit)
 }
 
 // walk reads at most so many steps of the sort index, and only the winners' rows of the table.
@@ -191,5 +191,5 @@ func (s *statement) cells(p plan) string {
 
 // total gives one row: the number of matching items, and the classifications.
 func (s *statement) total() string {
-	return fmt.Sprintf("%sSELECT (SELECT count(*) FROM %s WHERE %s), %s", s.visible(0), s.fetched("true"), s.matches(), s.rulesSQL(s.in.Store, &s.args))
+	return fmt.Sprintf("%sSELECT (SELECT count(*) FROM %s WHERE %s), %s", s.visible(0), s.fetched("true"), s.matches(), s.rulesSQL(s.attempt.Store, &s.args))
 }

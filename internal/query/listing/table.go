@@ -154,7 +154,7 @@ func (l *Listing) readFields(ctx context.Context, store *resolver.Store, t *tabl
 
 // readPlans asks the planner instead of the catalog, which works for views too, and proves that the role may read.
 func (l *Listing) readPlans(ctx context.Context, store *resolver.Store, t *table) error {
-	batch := resolver.Pinned()
+	batch := resolver.FixedPlanBatch()
 	batch.Queue("SELECT set_config('enable_sort', 'off', true)")
 	explain := func(columns, rest string, scoped bool, read func(plan string) error) {
 		var args resolver.Args

@@ -17,9 +17,9 @@ import (
 // view is a table as one request sees it.
 type view struct {
 	*Listing
-	table  *table
-	in     *resolver.Inquiry
-	grants []resolver.Grant // the request's relation, then the others that fields need
+	table   *table
+	attempt *resolver.Attempt
+	grants  []resolver.Grant // the request's relation, then the others that fields need
 
 	order    order
 	search   string
@@ -43,20 +43,20 @@ func (v *view) visibleWithItem(name string) bool {
 
 // open fetches the grants. One that only masks is settled a page at a time; one that steers the SQL, beforehand.
 func (v *view) open(ctx context.Context) (err error) {
-	for _, relation := range v.in.Relations {
-		v.grants = append(v.grants, v.in.Spot(relation))
+	for _, relation := range v.attempt.Relations {
+		v.grants = append(v.grants, v.attempt.PointGrant(relation))
 	}
 	if v.only != "" {
 		return nil
 	}
-	for i, relation := range v.in.Relations {
+	for i, relation := range v.attempt.Relations {
 		steers := i > 0 && v.steeredBy(relation)
 		if i == 0 || steers {
-			v.grants[i], err = v.in.Grant(ctx, relation)
+			v.grants[i], err = v.attempt.Grant(ctx, relation)
 		}
 		// Checking only the candidates that match would tell an end user, through `complete`, what those hold.
-		if err == nil && (steers || i == 0 && v.in.EndUser) {
-			v.grants[i], err = v.in.Settle(ctx, v.grants[i])
+		if err == nil && (steers || i == 0 && v.attempt.EndUser) {
+			v.grants[i], err = v.attempt.Settle(ctx, v.grants[i])
 		}
 		if err != nil {
 			return err
@@ -96,7 +96,7 @@ func (v *view) run(ctx context.Context, p plan, after *cursor, n int) (found sca
 		cells pgtype.FlatArray[string]
 		rules string
 	)
-	if err := v.in.Read(ctx, s.page(p, after, n), &s.args, &cells, &found.visible, &found.short, &rules); err != nil {
+	if err := v.attempt.Read(ctx, s.page(p, after, n), &s.args, &cells, &found.visible, &found.short, &rules); err != nil {
 		return found, err
 	}
 	if rules != v.table.rules {
@@ -140,7 +140,7 @@ func (v *view) collect(ctx context.Context, after *cursor, n int) ([]row, error)
 		}
 		last := found[len(found)-1]
 		if after = (&cursor{Key: last.key, ID: last.id}); denied > resolver.MaxCandidates {
-			if v.grants[0], err = v.in.GiveUp(v.main()); err != nil {
+			if v.grants[0], err = v.attempt.DropCandidates(v.main()); err != nil {
 				return nil, err
 			}
 		}
@@ -155,14 +155,14 @@ func (v *view) settle(ctx context.Context, rows []row, from, to int) error {
 	)
 	for _, r := range rows {
 		for i := from; i < to; i++ {
-			if r.verdicts[i] == candidate || r.verdicts[i] == certain && v.in.Confirm && v.in.Reason == "" {
-				keys, verdicts = append(keys, v.in.Key(v.grants[i].Relation, r.id)), append(verdicts, &r.verdicts[i])
+			if r.verdicts[i] == candidate || r.verdicts[i] == certain && v.attempt.Confirm && v.attempt.Reason == "" {
+				keys, verdicts = append(keys, v.attempt.Key(v.grants[i].Relation, r.id)), append(verdicts, &r.verdicts[i])
 			}
 		}
 	}
-	err := v.in.Check(ctx, keys)
+	err := v.attempt.Check(ctx, keys)
 	for i, verdict := range verdicts {
-		if *verdict = ""; v.in.Allowed(keys[i]) {
+		if *verdict = ""; v.attempt.Allowed(keys[i]) {
 			*verdict = certain
 		}
 	}
@@ -180,7 +180,7 @@ func (v *view) items(ctx context.Context, rows []row, withSources bool) (items [
 		for i, r := range rows {
 			ids[i] = r.id
 		}
-		if sources, err = explain.Sources(ctx, v.in, v.main().Relation, ids); err != nil {
+		if sources, err = explain.Sources(ctx, v.attempt, v.main().Relation, ids); err != nil {
 			return nil, err
 		}
 	}
@@ -203,11 +203,11 @@ func (v *view) items(ctx context.Context, rows []row, withSources bool) (items [
 // total counts the matching items, which needs every candidate settled.
 func (v view) total(ctx context.Context) (total int64, err error) {
 	v.grants = slices.Clone(v.grants)
-	if v.grants[0], err = v.in.Settle(ctx, v.main()); err != nil {
+	if v.grants[0], err = v.attempt.Settle(ctx, v.main()); err != nil {
 		return 0, err
 	}
 	s, rules := statement{view: &v}, ""
-	if err = v.in.Read(ctx, s.total(), &s.args, &total, &rules); err == nil && rules != v.table.rules {
+	if err = v.attempt.Read(ctx, s.total(), &s.args, &total, &rules); err == nil && rules != v.table.rules {
 		err = errReclassified
 	}
 	return total, err

@@ -8,5 +8,5 @@
 //     order. Otherwise the whole question is asked again, of OpenFGA.
 //   - Any other row of the index is a candidate, which counts only once OpenFGA has confirmed it.
 //   - An answer that may lack something says so. One that may hold too much is an error.
-//   - Every call to OpenFGA passes one gate, so that a dead indexer cannot flood it.
+//   - Every call to OpenFGA passes one limiter, so that a dead indexer cannot flood it.
 package resolver

@@ -62,10 +62,10 @@ const (
 var Reasons = []Reason{Stale, Building, Consistency, Contextual, OtherModel, NotIndexed, Userset,
 	Malformed, Clock, SkippedIDs, Public, Candidates, Condition, Database}
 
-// detour ends an attempt on the index and starts one on OpenFGA.
-type detour Reason
+// fallBack ends an attempt on the index and starts one on OpenFGA.
+type fallBack Reason
 
-func (d detour) Error() string { return "the index cannot answer: " + string(d) }
+func (d fallBack) Error() string { return "the index cannot answer: " + string(d) }
 
 // These end an attempt and start another.
 var (

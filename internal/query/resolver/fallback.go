@@ -22,41 +22,41 @@ type list struct {
 
 // list makes a call, or joins an identical one that began less than max-staleness ago.
 // A question that must reflect every write joins none.
-func (in *Inquiry) list(ctx context.Context, what string, call func(context.Context, openfga.Premises) ([]string, error)) (list, error) {
-	all, premises := in.Store.all, in.Clocked()
+func (a *Attempt) list(ctx context.Context, what string, call func(context.Context, openfga.Options) ([]string, error)) (list, error) {
+	all, options := a.Store.all, a.OptionsWithClock()
 	timed := func(ctx context.Context) (list, error) {
 		start := time.Now()
-		items, err := call(ctx, premises)
+		items, err := call(ctx, options)
 		return list{items, time.Since(start) >= all.settings.ListDeadline}, err
 	}
-	if in.Higher || all.settings.MaxStaleness == 0 {
-		return through(ctx, all.gate, timed)
+	if a.HigherConsistency || all.settings.MaxStaleness == 0 {
+		return limited(ctx, all.limiter, timed)
 	}
 	period := time.Now().Truncate(all.settings.MaxStaleness).UnixNano()
-	return shared(ctx, all.gate, fmt.Sprintf("%s %d %q %q %q", in.Store.ID, period, in.Premises, in.User, what), timed)
+	return shared(ctx, all.limiter, fmt.Sprintf("%s %d %q %q %q", a.Store.ID, period, a.Options, a.User, what), timed)
 }
 
 // stream gives the ids that OpenFGA lists, and whether that list is known to be cut short.
-func (in *Inquiry) stream(ctx context.Context, relation string) (ids []string, cut bool, err error) {
-	fga, what := in.Store.fga, fmt.Sprintf("%q %q", in.ObjectType, relation)
-	found, err := in.list(ctx, "stream "+what, func(ctx context.Context, p openfga.Premises) ([]string, error) {
-		return fga.StreamObjects(ctx, p, in.User, relation, in.ObjectType)
+func (a *Attempt) stream(ctx context.Context, relation string) (ids []string, cut bool, err error) {
+	fga, what := a.Store.fga, fmt.Sprintf("%q %q", a.ObjectType, relation)
+	found, err := a.list(ctx, "stream "+what, func(ctx context.Context, p openfga.Options) ([]string, error) {
+		return fga.StreamObjects(ctx, p, a.User, relation, a.ObjectType)
 	})
 	failure, failed := errors.AsType[*openfga.Error](err)
 	switch {
-	case openfga.IsConditionFailure(err) && !in.standIn:
-		in.lacks(failure.Message)
+	case openfga.IsConditionFailure(err) && !a.openFGARoute:
+		a.markIncomplete(failure.Message)
 		found.late, err = true, nil
 	case failed && failure.Code == openfga.StreamFailure: // only the plain route tells whose fault it is
-		found, err = in.list(ctx, "list "+what, func(ctx context.Context, p openfga.Premises) ([]string, error) {
-			return fga.ListObjects(ctx, p, in.User, relation, in.ObjectType)
+		found, err = a.list(ctx, "list "+what, func(ctx context.Context, p openfga.Options) ([]string, error) {
+			return fga.ListObjects(ctx, p, a.User, relation, a.ObjectType)
 		})
 		if found.late = found.late || len(found.items) >= openfga.ListCap; openfga.IsBadRequest(err) {
 			err = &StreamRefusal{error: err, Streamed: failure}
 		}
 	}
 	for _, object := range found.items {
-		ids = append(ids, strings.TrimPrefix(object, in.ObjectType+":"))
+		ids = append(ids, strings.TrimPrefix(object, a.ObjectType+":"))
 	}
 	return ids, found.late, err
 }
@@ -74,24 +74,24 @@ const parallelChecks = 4
 
 // Check asks OpenFGA about the keys that it has not been asked about. Allowed then has the answers.
 // A key that OpenFGA cannot decide is denied, and makes the answer incomplete.
-func (in *Inquiry) Check(ctx context.Context, keys []tuple.Key) error {
+func (a *Attempt) Check(ctx context.Context, keys []tuple.Key) error {
 	keys = slices.DeleteFunc(slices.Clone(keys), func(k tuple.Key) bool {
-		_, asked := in.verdicts[k]
+		_, asked := a.verdicts[k]
 		typ, id, _ := strings.Cut(k.Object, ":")
 		return asked || !ValidObject(typ, id) // one such id from the application's table would fail its whole batch
 	})
 	if len(keys) == 0 {
 		return nil
 	}
-	premises := in.Clocked()
-	batches := slices.Collect(slices.Chunk(keys, premises.BatchSize()))
+	options := a.OptionsWithClock()
+	batches := slices.Collect(slices.Chunk(keys, options.BatchSize()))
 	verdicts := make([][]openfga.Verdict, len(batches))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelChecks)
 	for i, batch := range batches {
 		group.Go(func() (err error) {
-			verdicts[i], err = through(ctx, in.Store.all.gate, func(ctx context.Context) ([]openfga.Verdict, error) {
-				return in.Store.fga.BatchCheck(ctx, premises, batch)
+			verdicts[i], err = limited(ctx, a.Store.all.limiter, func(ctx context.Context) ([]openfga.Verdict, error) {
+				return a.Store.fga.BatchCheck(ctx, options, batch)
 			})
 			return err
 		})
@@ -100,22 +100,22 @@ func (in *Inquiry) Check(ctx context.Context, keys []tuple.Key) error {
 		return err
 	}
 	for i, verdict := range slices.Concat(verdicts...) {
-		in.verdicts[keys[i]] = verdict.Allowed
+		a.verdicts[keys[i]] = verdict.Allowed
 		if verdict.Failure != "" {
-			if in.standIn && in.Reason == "" {
-				return detour(Condition)
+			if a.openFGARoute && a.Reason == "" {
+				return fallBack(Condition)
 			}
-			in.lacks(verdict.Failure)
+			a.markIncomplete(verdict.Failure)
 		}
 	}
 	return nil
 }
 
 // Allowed reports whether Check found that a key holds.
-func (in *Inquiry) Allowed(key tuple.Key) bool { return in.verdicts[key] }
+func (a *Attempt) Allowed(key tuple.Key) bool { return a.verdicts[key] }
 
-// Stored reports whether OpenFGA holds exactly this tuple now.
-func (in *Inquiry) Stored(ctx context.Context, t tuple.Tuple) (bool, error) {
-	found, err := through(ctx, in.Store.all.gate, func(ctx context.Context) (tuple.Change, error) { return in.Store.fga.Lookup(ctx, t.Key) })
+// TupleExists reports whether OpenFGA holds exactly this tuple now.
+func (a *Attempt) TupleExists(ctx context.Context, t tuple.Tuple) (bool, error) {
+	found, err := limited(ctx, a.Store.all.limiter, func(ctx context.Context) (tuple.Change, error) { return a.Store.fga.Lookup(ctx, t.Key) })
 	return found == tuple.Change{Tuple: t}, err
 }

@@ -17,109 +17,109 @@ const MaxCandidates = 1000
 type Grant struct {
 	Relation string
 
-	rows       rows
-	trusted    bool     // the index's plain rows are certain
-	doubted    bool     // they are candidates
-	maybe      bool     // the index's conditional rows are candidates
-	everything bool     // every object is a candidate
-	known      []string // ids that OpenFGA allowed
+	rows        rows
+	trusted     bool     // the index's plain rows are certain
+	unconfirmed bool     // they are candidates
+	maybe       bool     // the index's conditional rows are candidates
+	everything  bool     // every object is a candidate
+	known       []string // ids that OpenFGA allowed
 }
 
-// Spot gives a Grant that is good for asking about single objects, but not for IDs.
-func (in *Inquiry) Spot(relation string) Grant {
-	if in.Reason != "" {
+// PointGrant gives a Grant that is good for asking about single objects, but not for IDs.
+func (a *Attempt) PointGrant(relation string) Grant {
+	if a.Reason != "" {
 		return Grant{Relation: relation, everything: true}
 	}
-	return Grant{Relation: relation, rows: in.rows(relation), trusted: true, maybe: in.conditional}
+	return Grant{Relation: relation, rows: a.rows(relation), trusted: true, maybe: a.conditional}
 }
 
 // Grant gives the objects of a relation. Where OpenFGA's list is cut short, the index supplies candidates.
-func (in *Inquiry) Grant(ctx context.Context, relation string) (Grant, error) {
-	if in.Reason == "" {
-		return in.Spot(relation), nil
+func (a *Attempt) Grant(ctx context.Context, relation string) (Grant, error) {
+	if a.Reason == "" {
+		return a.PointGrant(relation), nil
 	}
-	ids, cut, err := in.stream(ctx, relation)
+	ids, cut, err := a.stream(ctx, relation)
 	g := Grant{Relation: relation, known: ids}
-	if err == nil && in.table != nil && in.table.Serves(relation) {
-		g.rows = in.rows(relation)
+	if err == nil && a.table != nil && a.table.Serves(relation) {
+		g.rows = a.rows(relation)
 		if !cut {
-			cut, err = in.overlooked(ctx, g)
+			cut, err = a.listWasCut(ctx, g)
 		}
-		g.doubted, g.maybe = cut, cut
+		g.unconfirmed, g.maybe = cut, cut
 	}
-	in.Complete = in.Complete && !cut
+	a.Complete = a.Complete && !cut
 	return g, err
 }
 
-// overlooked catches a list that was cut sooner than --list-deadline says: OpenFGA allows an object that it did not list.
-func (in *Inquiry) overlooked(ctx context.Context, g Grant) (bool, error) {
-	g.doubted = true
-	unlisted, err := in.candidates(ctx, g, "ORDER BY random() LIMIT 50")
+// listWasCut catches a list that was cut sooner than --list-deadline says: OpenFGA allows an object that it did not list.
+func (a *Attempt) listWasCut(ctx context.Context, g Grant) (bool, error) {
+	g.unconfirmed = true
+	unlisted, err := a.candidates(ctx, g, "ORDER BY random() LIMIT 50")
 	if err != nil {
 		return false, err
 	}
-	before := in.Outcome // a failure here takes nothing from OpenFGA's list
-	allowed, err := in.confirmed(ctx, g.Relation, unlisted)
-	in.Outcome = before
+	before := a.Outcome // a failure here takes nothing from OpenFGA's list
+	allowed, err := a.confirmed(ctx, g.Relation, unlisted)
+	a.Outcome = before
 	return len(allowed) > 0, err
 }
 
 // Settle gives a Grant without candidates.
-func (in *Inquiry) Settle(ctx context.Context, g Grant) (Grant, error) {
+func (a *Attempt) Settle(ctx context.Context, g Grant) (Grant, error) {
 	if g.Settled() {
 		return g, nil
 	}
-	candidates, err := in.candidates(ctx, g, fmt.Sprint("LIMIT ", MaxCandidates+1))
+	candidates, err := a.candidates(ctx, g, fmt.Sprint("LIMIT ", MaxCandidates+1))
 	if err == nil && len(candidates) > MaxCandidates {
-		g, err = in.GiveUp(g)
+		g, err = a.DropCandidates(g)
 	}
 	if err != nil {
 		return g, err
 	}
-	allowed, err := in.confirmed(ctx, g.Relation, candidates)
-	g.doubted, g.maybe, g.known = false, false, slices.Concat(g.known, allowed)
+	allowed, err := a.confirmed(ctx, g.Relation, candidates)
+	g.unconfirmed, g.maybe, g.known = false, false, slices.Concat(g.known, allowed)
 	return g, err
 }
 
-// GiveUp is for a Grant with too many candidates. OpenFGA's list is then cheaper; if that was cut, they are left out.
-func (in *Inquiry) GiveUp(g Grant) (Grant, error) {
-	if in.Reason == "" {
-		return g, detour(Candidates)
+// DropCandidates is for a Grant with too many candidates. OpenFGA's list is then cheaper; if that was cut, they are left out.
+func (a *Attempt) DropCandidates(g Grant) (Grant, error) {
+	if a.Reason == "" {
+		return g, fallBack(Candidates)
 	}
-	g.doubted, g.maybe, in.Complete = false, false, false
+	g.unconfirmed, g.maybe, a.Complete = false, false, false
 	return g, nil
 }
 
-func (in *Inquiry) candidates(ctx context.Context, g Grant, limit string) ([]string, error) {
+func (a *Attempt) candidates(ctx context.Context, g Grant, limit string) ([]string, error) {
 	var (
 		args Args
 		ids  []string
 	)
-	doubtful := Grant{rows: g.rows, doubted: g.doubted, maybe: g.maybe}
-	err := in.Read(ctx, fmt.Sprintf("SELECT ARRAY(SELECT c.id FROM (SELECT DISTINCT c.id FROM (%s) c) c WHERE NOT %s %s)",
+	doubtful := Grant{rows: g.rows, unconfirmed: g.unconfirmed, maybe: g.maybe}
+	err := a.Read(ctx, fmt.Sprintf("SELECT ARRAY(SELECT c.id FROM (SELECT DISTINCT c.id FROM (%s) c) c WHERE NOT %s %s)",
 		doubtful.IDs(&args, catalog.Text), g.Certain(&args, ID{"c.id", catalog.Text}), limit), &args, &ids)
 	return ids, err
 }
 
-func (in *Inquiry) confirmed(ctx context.Context, relation string, ids []string) ([]string, error) {
+func (a *Attempt) confirmed(ctx context.Context, relation string, ids []string) ([]string, error) {
 	keys := make([]tuple.Key, len(ids))
 	for i, id := range ids {
-		keys[i] = in.Key(relation, id)
+		keys[i] = a.Key(relation, id)
 	}
-	err := in.Check(ctx, keys)
-	return slices.DeleteFunc(ids, func(id string) bool { return !in.Allowed(in.Key(relation, id)) }), err
+	err := a.Check(ctx, keys)
+	return slices.DeleteFunc(ids, func(id string) bool { return !a.Allowed(a.Key(relation, id)) }), err
 }
 
 // Key is the question whether the user has a relation on an object.
-func (in *Inquiry) Key(relation, id string) tuple.Key {
-	return tuple.Key{Object: in.ObjectType + ":" + id, Relation: relation, User: in.User}
+func (a *Attempt) Key(relation, id string) tuple.Key {
+	return tuple.Key{Object: a.ObjectType + ":" + id, Relation: relation, User: a.User}
 }
 
 // Settled reports whether the Grant has no candidates.
-func (g Grant) Settled() bool { return !g.doubted && !g.maybe && !g.everything }
+func (g Grant) Settled() bool { return !g.unconfirmed && !g.maybe && !g.everything }
 
 // Indexed reports whether the Grant draws on the index, rather than on a list from OpenFGA alone.
-func (g Grant) Indexed() bool { return g.trusted || g.doubted }
+func (g Grant) Indexed() bool { return g.trusted || g.unconfirmed }
 
 // IDs is a query for the certain objects and the candidates. Its one column, id, may repeat a value or be NULL.
 func (g Grant) IDs(args *Args, as catalog.IDType) string {
@@ -163,7 +163,7 @@ func (g Grant) Candidate(args *Args, id ID) string {
 		return "true"
 	}
 	var parts []string
-	if g.doubted {
+	if g.unconfirmed {
 		parts = append(parts, g.plain(args, id))
 	}
 	if g.maybe {

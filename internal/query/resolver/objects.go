@@ -9,18 +9,18 @@ import (
 
 // ListObjects answers as OpenFGA's route does, without its cap. It gives ids without their type.
 func (s *Store) ListObjects(ctx context.Context, q Question, relation string) (ids []string, _ Outcome, _ error) {
-	q.standIn, q.Relations = true, []string{relation}
-	outcome, err := s.Ask(ctx, q, func(in *Inquiry) error {
-		g, err := in.Grant(ctx, relation)
+	q.openFGARoute, q.Relations = true, []string{relation}
+	outcome, err := s.Resolve(ctx, q, func(a *Attempt) error {
+		g, err := a.Grant(ctx, relation)
 		if err == nil {
-			g, err = in.Settle(ctx, g)
+			g, err = a.Settle(ctx, g)
 		}
 		if err != nil || !g.trusted {
 			ids = g.known
 			return err
 		}
 		var args Args
-		if err := in.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.known) == 0 {
+		if err := a.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.known) == 0 {
 			return err
 		}
 		slices.Sort(ids) // a candidate may have become certain since it was settled

@@ -34,9 +34,9 @@ func (a *Args) text(value string, typ catalog.IDType) string {
 	return a.texts[key]
 }
 
-// Pinned starts a batch whose statements keep the shape in which they are written: each is planned once
+// FixedPlanBatch starts a batch whose statements keep the shape in which they are written: each is planned once
 // for all subjects, through indexes, and never compiled. The settings end with the batch, so they suit PgBouncer.
-func Pinned() *pgx.Batch {
+func FixedPlanBatch() *pgx.Batch {
 	batch := &pgx.Batch{}
 	batch.Queue(`SELECT set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true),
 		set_config('jit', 'off', true), set_config('max_parallel_workers_per_gather', '0', true)`)
@@ -49,65 +49,65 @@ type Batcher interface {
 }
 
 // Read runs a query that gives exactly one row. If the index is the source, the same statement
-// finds out whether it may be, and an error that Ask understands says if not.
-func (in *Inquiry) Read(ctx context.Context, query string, args *Args, into ...any) error {
-	return in.ReadIn(ctx, in.Store.Pool(), query, args, into...)
+// finds out whether it may be, and an error that Resolve understands says if not.
+func (a *Attempt) Read(ctx context.Context, query string, args *Args, into ...any) error {
+	return a.ReadIn(ctx, a.Store.Pool(), query, args, into...)
 }
 
 // ReadIn is Read within a transaction.
-func (in *Inquiry) ReadIn(ctx context.Context, db Batcher, query string, args *Args, into ...any) error {
+func (a *Attempt) ReadIn(ctx context.Context, db Batcher, query string, args *Args, into ...any) error {
 	var state struct {
-		edition             string
+		versionKey          string
 		syncedAt            *time.Time
 		now                 time.Time
 		skipped, candidates bool
 	}
-	if in.Reason == "" {
-		query = "SELECT answer.*, " + in.stateSQL(args) + " FROM (" + query + ") answer"
-		into = append(into, &state.edition, &state.syncedAt, &state.now, &state.skipped, &state.candidates)
+	if a.Reason == "" {
+		query = "SELECT answer.*, " + a.stateSQL(args) + " FROM (" + query + ") answer"
+		into = append(into, &state.versionKey, &state.syncedAt, &state.now, &state.skipped, &state.candidates)
 	}
-	batch := Pinned()
+	batch := FixedPlanBatch()
 	batch.Queue(query, args.Values...).QueryRow(func(row pgx.Row) error { return row.Scan(into...) })
 	if err := db.SendBatch(ctx, batch).Close(); err != nil {
-		if index, _ := in.Store.Index(ctx); index != nil && index.edition() != in.Index.edition() {
+		if index, _ := a.Store.Index(ctx); index != nil && index.versionKey() != a.Index.versionKey() {
 			return errRedefined
 		}
-		return in.failed(ctx, err)
+		return a.failed(ctx, err)
 	}
-	if in.Reason != "" {
+	if a.Reason != "" {
 		return nil
 	}
-	if state.edition != in.Index.edition() {
+	if state.versionKey != a.Index.versionKey() {
 		return errRedefined
 	}
-	if in.SyncedAt = state.syncedAt; in.SyncedAt == nil {
-		return detour(Building)
+	if a.SyncedAt = state.syncedAt; a.SyncedAt == nil {
+		return fallBack(Building)
 	}
-	*in.SyncedAt = in.SyncedAt.UTC()
+	*a.SyncedAt = a.SyncedAt.UTC()
 	switch {
-	case state.now.Sub(*in.SyncedAt) > in.Store.all.settings.MaxStaleness:
-		return detour(Stale)
+	case state.now.Sub(*a.SyncedAt) > a.Store.all.settings.MaxStaleness:
+		return fallBack(Stale)
 	case state.skipped:
-		return detour(SkippedIDs)
+		return fallBack(SkippedIDs)
 	case state.candidates:
 		return errConditional
 	}
 	return nil
 }
 
-func (in *Inquiry) stateSQL(args *Args) string {
-	synced, listed := "(SELECT synced_at FROM {schema}.status)", in.table.SubjectID
+func (a *Attempt) stateSQL(args *Args) string {
+	synced, listed := "(SELECT synced_at FROM {schema}.status)", a.table.SubjectID
 	skipped, candidates := "false", "false"
-	if in.User != "" {
-		synced, listed = "{schema}.synced_at("+args.text(in.User, catalog.Text)+")", in.table.ObjectID
+	if a.User != "" {
+		synced, listed = "{schema}.synced_at("+args.text(a.User, catalog.Text)+")", a.table.ObjectID
 	}
-	if in.standIn && listed != catalog.Text {
+	if a.openFGARoute && listed != catalog.Text {
 		skipped = "(SELECT skipped_ids > 0 FROM {schema}._cursor)"
 	}
-	if in.User != "" && !in.conditional {
-		for _, relation := range in.Relations {
-			candidates += " OR EXISTS (" + in.rows(relation).maybe().objects(args) + ")"
+	if a.User != "" && !a.conditional {
+		for _, relation := range a.Relations {
+			candidates += " OR EXISTS (" + a.rows(relation).maybe().objects(args) + ")"
 		}
 	}
-	return in.Store.Schema.SQL(editionSQL+", "+synced+", statement_timestamp(), "+skipped) + ", " + candidates
+	return a.Store.Schema.SQL(versionKeySQL+", "+synced+", statement_timestamp(), "+skipped) + ", " + candidates
 }

@@ -49,9 +49,9 @@ type rows struct {
 }
 
 // rows gives the subject's own rows and those for everyone.
-func (in *Inquiry) rows(relation string) rows {
-	r := rows{table: in.table, subjects: []string{in.subject}, relation: relation}
-	if in.table.SubjectID == catalog.Text {
+func (a *Attempt) rows(relation string) rows {
+	r := rows{table: a.table, subjects: []string{a.subject}, relation: relation}
+	if a.table.SubjectID == catalog.Text {
 		r.subjects = append(r.subjects, tuple.Wildcard)
 	}
 	return r

@@ -35,10 +35,10 @@ type Index struct {
 	Model *model.Model
 }
 
-// editionSQL reads what edition gives. The version alone would repeat in a schema that was dropped and made again.
-const editionSQL = `(SELECT concat(version, ' ', store_id, ' ', model_id) FROM {schema}._definition)`
+// versionKeySQL reads what versionKey gives. The version alone would repeat in a schema that was dropped and made again.
+const versionKeySQL = `(SELECT concat(version, ' ', store_id, ' ', model_id) FROM {schema}._definition)`
 
-func (x *Index) edition() string { return fmt.Sprint(x.Version, " ", x.StoreID, " ", x.ModelID) }
+func (x *Index) versionKey() string { return fmt.Sprint(x.Version, " ", x.StoreID, " ", x.ModelID) }
 
 // Built reports whether the index has had its first build.
 func (x *Index) Built() bool { return x.ModelID != "" }
@@ -63,8 +63,8 @@ func (s *Store) Pool() *pgxpool.Pool { return s.all.Pool }
 // Index gives the definition as it is now.
 func (s *Store) Index(ctx context.Context) (*Index, error) {
 	if cached := s.index.Load(); cached != nil && cached.Built() {
-		var edition string
-		if s.Pool().QueryRow(ctx, s.Schema.SQL("SELECT "+editionSQL)).Scan(&edition) == nil && edition == cached.edition() {
+		var versionKey string
+		if s.Pool().QueryRow(ctx, s.Schema.SQL("SELECT "+versionKeySQL)).Scan(&versionKey) == nil && versionKey == cached.versionKey() {
 			return cached, nil
 		}
 	}
@@ -104,7 +104,7 @@ func (s *Store) InForce(ctx context.Context, modelID string) (bool, error) {
 	if err != nil || index.Pinned || modelID == index.ModelID {
 		return err == nil && modelID == index.ModelID, err
 	}
-	latest, err := through(ctx, s.all.gate, func(ctx context.Context) (openfga.Model, error) { return s.fga.Model(ctx, "") })
+	latest, err := limited(ctx, s.all.limiter, func(ctx context.Context) (openfga.Model, error) { return s.fga.Model(ctx, "") })
 	return modelID == latest.ID, err
 }
 

@@ -17,13 +17,13 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// Stores are the stores that one queryapi serves. They share a pool and a gate.
+// Stores are the stores that one queryapi serves. They share a pool and a limiter.
 type Stores struct {
 	Pool *pgxpool.Pool
 
 	settings *config.QueryAPI
 	client   *openfga.Client
-	gate     *gate
+	limiter  *limiter
 
 	mu    sync.RWMutex
 	byID  map[string]*Store
@@ -33,7 +33,7 @@ type Stores struct {
 // NewStores contacts neither server.
 func NewStores(settings *config.QueryAPI, pool *pgxpool.Pool, client *openfga.Client) *Stores {
 	s := &Stores{
-		Pool: pool, settings: settings, client: client, gate: newGate(settings.MaxFallbacks),
+		Pool: pool, settings: settings, client: client, limiter: newLimiter(settings.MaxFallbacks),
 		byID: map[string]*Store{}, named: map[string]*Store{},
 	}
 	for _, listed := range settings.Stores {
@@ -116,7 +116,7 @@ func (s *Stores) only(ctx context.Context) (*Store, error) {
 
 // ping fails unless the store exists.
 func (s *Stores) ping(ctx context.Context, store *openfga.Store) error {
-	_, err := through(ctx, s.gate, store.Ping)
+	_, err := limited(ctx, s.limiter, store.Ping)
 	if openfga.IsStoreGone(err) {
 		return noSuchStore(store.ID)
 	}

@@ -19,8 +19,8 @@ import (
 // ListCap is the number of results at which ListObjects and ListUsers stop, unless the operator changed it.
 const ListCap = 1000
 
-// Premises are what a question assumes beside the stored tuples. Every question goes past OpenFGA's caches.
-type Premises struct {
+// Options are what a question assumes beside the stored tuples. Every question goes past OpenFGA's caches.
+type Options struct {
 	ModelID string            // empty for the latest
 	Context json.RawMessage   // a JSON object, or nil
 	Tuples  []json.RawMessage // contextual tuples, as the caller spelled them
@@ -83,7 +83,7 @@ func (u User) String() string {
 	}
 }
 
-func (s *Store) listObjects(name, path string, p Premises, user, relation, objectType string) sdk.APIExecutorRequest {
+func (s *Store) listObjects(name, path string, p Options, user, relation, objectType string) sdk.APIExecutorRequest {
 	return post(s, name, path, struct {
 		Type        string          `json:"type"`
 		Relation    string          `json:"relation"`
@@ -96,14 +96,14 @@ func (s *Store) listObjects(name, path string, p Premises, user, relation, objec
 }
 
 // ListObjects gives objects with their type. OpenFGA stops at ListCap and at its deadline, and says nothing.
-func (s *Store) ListObjects(ctx context.Context, p Premises, user, relation, objectType string) ([]string, error) {
+func (s *Store) ListObjects(ctx context.Context, p Options, user, relation, objectType string) ([]string, error) {
 	answer, err := call[struct{ Objects []string }](ctx, s.client, s.listObjects("ListObjects", "/list-objects", p, user, relation, objectType))
 	return answer.Objects, err
 }
 
 // StreamObjects is ListObjects without the cap. The stream still ends cleanly at OpenFGA's deadline.
 // An error comes with the objects that arrived before it.
-func (s *Store) StreamObjects(ctx context.Context, p Premises, user, relation, objectType string) ([]string, error) {
+func (s *Store) StreamObjects(ctx context.Context, p Options, user, relation, objectType string) ([]string, error) {
 	start, request := time.Now(), s.listObjects("StreamedListObjects", "/streamed-list-objects", p, user, relation, objectType)
 	objects, err := s.stream(ctx, request)
 	err = s.client.observe(ctx, request.OperationName, start, err)
@@ -143,7 +143,7 @@ func (s *Store) stream(ctx context.Context, request sdk.APIExecutorRequest) ([]s
 }
 
 // ListUsers gives subjects as tuples spell them. OpenFGA stops at ListCap and at its deadline, and says nothing.
-func (s *Store) ListUsers(ctx context.Context, p Premises, object Object, relation string, filters []UserFilter) ([]string, error) {
+func (s *Store) ListUsers(ctx context.Context, p Options, object Object, relation string, filters []UserFilter) ([]string, error) {
 	answer, err := call[struct{ Users []User }](ctx, s.client, post(s, "ListUsers", "/list-users", struct {
 		Object      Object            `json:"object"`
 		Relation    string            `json:"relation"`
@@ -166,8 +166,8 @@ type Verdict struct {
 	Failure string // why OpenFGA could not tell; Allowed is then false
 }
 
-// BatchSize is the most checks that one call of BatchCheck may carry. Each check repeats the premises.
-func (p Premises) BatchSize() int {
+// BatchSize is the most checks that one call of BatchCheck may carry. Each check repeats the options.
+func (p Options) BatchSize() int {
 	size := 1024 + len(p.Context)
 	for _, t := range p.Tuples {
 		size += len(t)
@@ -176,7 +176,7 @@ func (p Premises) BatchSize() int {
 }
 
 // BatchCheck gives a verdict for each key, in order.
-func (s *Store) BatchCheck(ctx context.Context, p Premises, keys []tuple.Key) ([]Verdict, error) {
+func (s *Store) BatchCheck(ctx context.Context, p Options, keys []tuple.Key) ([]Verdict, error) {
 	type check struct {
 		Key     tuple.Key       `json:"tuple_key"`
 		Context json.RawMessage `json:"context,omitempty"`

@@ -13,18 +13,18 @@ import (
 // queueDepth is how many calls may wait for each one that runs.
 const queueDepth = 8
 
-// gate bounds the calls to OpenFGA that run at once, and those that wait.
-type gate struct {
+// limiter bounds the calls to OpenFGA that run at once, and those that wait.
+type limiter struct {
 	running chan struct{}
 	inside  atomic.Int64
 	sharing atomic.Int64 // requests that wait for a shared call
 	flights singleflight.Group
 }
 
-func newGate(size int) *gate { return &gate{running: make(chan struct{}, size)} }
+func newLimiter(size int) *limiter { return &limiter{running: make(chan struct{}, size)} }
 
-// through makes one call. A failure that is not about the question becomes a 503.
-func through[T any](ctx context.Context, g *gate, call func(context.Context) (T, error)) (T, error) {
+// limited makes one call. A failure that is not about the question becomes a 503.
+func limited[T any](ctx context.Context, g *limiter, call func(context.Context) (T, error)) (T, error) {
 	var none T
 	defer g.inside.Add(-1)
 	if g.inside.Add(1) > int64(cap(g.running))*(1+queueDepth) {
@@ -43,9 +43,9 @@ func through[T any](ctx context.Context, g *gate, call func(context.Context) (T,
 	return answer, err
 }
 
-// shared is through, except that callers with the same key make one call between them.
+// shared is limited, except that callers with the same key make one call between them.
 // The call keeps the first caller's deadline, but outlives its cancellation.
-func shared[T any](ctx context.Context, g *gate, key string, call func(context.Context) (T, error)) (T, error) {
+func shared[T any](ctx context.Context, g *limiter, key string, call func(context.Context) (T, error)) (T, error) {
 	flight := g.flights.DoChan(key, func() (any, error) {
 		detached := context.WithoutCancel(ctx)
 		if deadline, ok := ctx.Deadline(); ok {
@@ -53,7 +53,7 @@ func shared[T any](ctx context.Context, g *gate, key string, call func(context.C
 			detached, cancel = context.WithDeadline(detached, deadline)
 			defer cancel()
 		}
-		return through(detached, g, call)
+		return limited(detached, g, call)
 	})
 	g.sharing.Add(1)
 	defer g.sharing.Add(-1)
@@ -67,4 +67,4 @@ func shared[T any](ctx context.Context, g *gate, key string, call func(context.C
 }
 
 // Waiting is the number of requests that wait for a list from OpenFGA which others could share.
-func (s *Stores) Waiting() int64 { return s.gate.sharing.Load() }
+func (s *Stores) Waiting() int64 { return s.limiter.sharing.Load() }
