@@ -17,10 +17,16 @@ type QueryAPI struct {
 	Confirm      bool
 	ListDeadline time.Duration
 	MaxFallbacks int
+	ListCap      int
+	SyncWait     time.Duration
+	DatabaseWait time.Duration
+	Forward      Forward
 
 	APIKeys              []Secret
 	OIDC                 OIDC
 	AllowUnauthenticated bool
+	UnrestrictedEndUsers bool
+	CORSOrigins          []string
 	TLSCertFile          string
 	TLSKeyFile           string
 
@@ -33,12 +39,23 @@ type QueryAPI struct {
 
 // OIDC says which end users' tokens to accept. Without an issuer, none.
 type OIDC struct {
-	Issuer       string
-	Audience     string
-	SubjectClaim string
-	SubjectType  string
-	StoreClaim   string
+	Issuer         string
+	Audience       string
+	SubjectClaim   string
+	SubjectType    string
+	StoreClaim     string
+	AcceptIDTokens bool
 }
+
+// Forward says which of OpenFGA's remaining routes a service may call through queryapi.
+type Forward string
+
+// The values of --forward.
+const (
+	ForwardNone  Forward = "none"
+	ForwardReads Forward = "reads"
+	ForwardAll   Forward = "all"
+)
 
 // Listing joins the index with one of the application's tables or views.
 type Listing struct {
@@ -70,6 +87,10 @@ func (q *QueryAPI) settings() []setting {
 		one("max-staleness", &q.MaxStaleness, duration(0), "5s", "entries older than this are answered by OpenFGA"),
 		one("confirm", &q.Confirm, boolean, "false", "have OpenFGA confirm every page of a listing before it is sent"),
 		one("list-deadline", &q.ListDeadline, duration(time.Millisecond), "3s", "the OpenFGA server's own deadline for lists: a list that takes this long was cut"),
+		one("list-cap", &q.ListCap, number(0), "1000", "the OpenFGA server's own cap on ListObjects and ListUsers: a list this long was cut; 0 for none"),
+		one("sync-wait", &q.SyncWait, duration(0), "250ms", "how long HIGHER_CONSISTENCY and a forwarded write wait for the index; 0 never waits"),
+		one("database-wait", &q.DatabaseWait, duration(time.Millisecond), "1s", "how long OpenFGA's routes wait for Postgres before OpenFGA answers them"),
+		one("forward", &q.Forward, choice(ForwardNone, ForwardReads, ForwardAll), "none", "which of OpenFGA's other routes services may call through queryapi"),
 		one("max-fallbacks", &q.MaxFallbacks, numberIn(1, 10_000), "16", "the most calls to OpenFGA at once"),
 		many("api-keys", &q.APIKeys, secret, "", "the bearer keys of trusted services"),
 		one("oidc-issuer", &q.OIDC.Issuer, httpURL, "", "the issuer of end users' tokens"),
@@ -77,6 +98,9 @@ func (q *QueryAPI) settings() []setting {
 		one("oidc-subject-claim", &q.OIDC.SubjectClaim, text, "sub", "the claim that holds the user's id"),
 		one("oidc-subject-type", &q.OIDC.SubjectType, text, "user", "the OpenFGA type of end users"),
 		one("oidc-store-claim", &q.OIDC.StoreClaim, text, "", "the claim that holds the id or the name of the user's store"),
+		one("oidc-accept-id-tokens", &q.OIDC.AcceptIDTokens, boolean, "false", "take an ID token for an access token"),
+		one("unrestricted-end-users", &q.UnrestrictedEndUsers, boolean, "false", "let end users ask about any of their own relations, and why they are denied"),
+		many("cors-origins", &q.CORSOrigins, webOrigin, "", "the origins whose pages may call queryapi, such as https://app.example.com"),
 		one("allow-unauthenticated", &q.AllowUnauthenticated, boolean, "false", "serve beyond loopback without keys or tokens, so that anyone can ask about anyone"),
 		one("tls-cert-file", &q.TLSCertFile, path, "", "serve HTTPS with this PEM certificate chain"),
 		one("tls-key-file", &q.TLSKeyFile, path, "", "that certificate's PEM key"),

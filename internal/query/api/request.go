@@ -150,7 +150,7 @@ type commonFields struct {
 
 // question refuses an end user whatever would let them state their own facts.
 func (p commonFields) question(c *call, tuples []json.RawMessage) (resolver.Question, error) {
-	q := resolver.Question{HigherConsistency: p.Consistency == higherConsistency, EndUser: c.caller.User != ""}
+	q := resolver.Question{HigherConsistency: p.Consistency == higherConsistency, EndUser: c.caller.User != "", Restricted: c.restricted}
 	if !slices.Contains([]string{"", "UNSPECIFIED", "MINIMIZE_LATENCY", higherConsistency}, p.Consistency) {
 		return q, resolver.Invalid("consistency must be MINIMIZE_LATENCY or %s, not %q", higherConsistency, p.Consistency)
 	}

@@ -57,12 +57,13 @@ func newHandler(settings *config.QueryAPI, stores *resolver.Stores, listings []*
 
 // call is one request and its answer.
 type call struct {
-	ctx     context.Context
-	request *http.Request
-	writer  http.ResponseWriter
-	caller  auth.Caller
-	outcome resolver.Outcome
-	status  int
+	ctx        context.Context
+	request    *http.Request
+	writer     http.ResponseWriter
+	caller     auth.Caller
+	restricted bool // the caller is an end user, and --unrestricted-end-users is off
+	outcome    resolver.Outcome
+	status     int
 }
 
 func (s *server) serve(r route) http.HandlerFunc {
@@ -77,6 +78,7 @@ func (s *server) serve(r route) http.HandlerFunc {
 		if !r.open {
 			c.caller, err = s.auth.Authenticate(ctx, request.Header.Get("Authorization"))
 		}
+		c.restricted = c.caller.User != "" && !s.settings.UnrestrictedEndUsers
 		if err == nil {
 			err = r.handle(c)
 		}

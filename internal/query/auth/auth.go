@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
+	"encoding/json"
 	"net/http"
 	"strings"
 
@@ -17,7 +18,12 @@ import (
 type Caller struct {
 	User  string // "user:anne"
 	Store string // the id or name that the user's token claims, if any is required
+
+	claims map[string]json.RawMessage
 }
+
+// Claim gives a claim of an end user's token that holds one string or whole number. Otherwise it is empty.
+func (c Caller) Claim(name string) string { return claim(c.claims, name) }
 
 // Authenticator checks bearer keys and tokens. With neither configured, everyone is a service.
 type Authenticator struct {

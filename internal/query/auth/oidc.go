@@ -87,7 +87,7 @@ func (i *issuer) verify(ctx context.Context, raw string) (Caller, error) {
 		return Caller{}, unauthenticated(fmt.Sprintf("the token must be signed by %s, for the audience %s, and valid now", i.Issuer, i.Audience))
 	}
 	id := claim(claims, i.SubjectClaim)
-	caller := Caller{User: i.SubjectType + ":" + id}
+	caller := Caller{User: i.SubjectType + ":" + id, claims: claims}
 	if !resolver.ValidID(id) || id == tuple.Wildcard || !resolver.ValidUser(caller.User) {
 		return Caller{}, unauthenticated(fmt.Sprintf("the token's claim %q does not hold one user's id", i.SubjectClaim))
 	}

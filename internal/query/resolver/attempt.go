@@ -25,6 +25,7 @@ type Question struct {
 	Relations         []string // all that the answer depends on
 	HigherConsistency bool     // the answer must reflect every write acknowledged so far
 	EndUser           bool     // the caller may learn nothing about objects that they are denied
+	Restricted        bool     // the caller is an end user, and --unrestricted-end-users is off
 	Confirm           bool     // OpenFGA must confirm what the index allows
 
 	openFGARoute bool   // for one of OpenFGA's own routes: nothing may be left out, and errors are OpenFGA's
