@@ -9,9 +9,10 @@ SOAK ?= 5m
 SEED ?= 0
 
 STAMP := -X github.com/fgaindex/fgaindex/internal/config.Version=$(VERSION)
+COMPAT_PACKAGES = $(sort $(dir $(shell grep -rl --include='*_test.go' '^func TestCompat' ./cmd ./internal)))
 SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test lint demo bench soak dist test-install openfga
+.PHONY: build test test-compat lint demo bench soak dist test-install openfga
 
 # Both programs, into bin/.
 build:
@@ -19,6 +20,10 @@ build:
 
 test: openfga
 	go test ./...
+
+# Other servers, versions, frameworks and the browser. .ci/run lists what must be installed.
+test-compat: openfga
+	go test -tags=compat -timeout=20m -run '^TestCompat' $(COMPAT_PACKAGES)
 
 lint:
 	golangci-lint run

@@ -1,3 +1,5 @@
+//go:build compat
+
 package main
 
 import (
@@ -17,7 +19,7 @@ import (
 
 var screenshots = flag.String("screenshots", "", "save screenshots of the page in this directory")
 
-func TestPage(t *testing.T) {
+func TestCompatPage(t *testing.T) {
 	s := &stack{out: t.Output()}
 	t.Cleanup(s.close)
 	require.NoError(t, s.start(t.Context(), ""))

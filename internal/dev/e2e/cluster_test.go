@@ -33,9 +33,7 @@ type node struct {
 }
 
 func newCluster(t *testing.T, flags ...string) *cluster {
-	postgres, err := testenv.StartPostgres(t.Context(), testenv.PostgresOptions{})
-	require.NoError(t, err)
-	t.Cleanup(postgres.Stop)
+	postgres := testenv.NewPostgres(t, testenv.PostgresOptions{})
 	databaseURL, err := postgres.NewDatabase(t.Context())
 	require.NoError(t, err)
 	store, err := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{}).NewStore(t.Context(), "faults", workload.Model)

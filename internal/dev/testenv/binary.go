@@ -24,6 +24,7 @@ var binaries sync.Map // name → func() (string, error)
 // Binary is Build for tests. Each program is built once for the test package.
 func Binary(t testing.TB, name string) string {
 	t.Helper()
+	SkipIfShort(t)
 	build, _ := binaries.LoadOrStore(name, sync.OnceValues(func() (string, error) {
 		dir, err := os.MkdirTemp("", "fgaindex-bin-")
 		if err != nil {

@@ -11,16 +11,18 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
-	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"syscall"
+	"testing"
 	"time"
 )
 
 // PostgresOptions tunes a server.
 type PostgresOptions struct {
+	// Version is a major version from 14 to 18, fetched into the user's cache on first use.
+	// Zero means the one in $TESTENV_POSTGRES, or else the one that is installed.
+	Version int
 	// Settings override the defaults, which give up durability for speed (see Durable).
 	Settings map[string]string
 	// Durable keeps fsync and full_page_writes on, as in production.
@@ -50,7 +52,10 @@ host all,replication all 127.0.0.1/32 trust
 
 // StartPostgres creates a cluster in a temporary directory and starts it on a free port.
 func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, error) {
-	binDir, err := findPostgres()
+	if isShort() {
+		return nil, errShort
+	}
+	binDir, err := postgresPrograms(options.Version)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +91,15 @@ func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, err
 	return p, nil
 }
 
+// NewPostgres starts a Postgres for this test alone.
+func NewPostgres(t testing.TB, options PostgresOptions) *Postgres {
+	t.Helper()
+	p, err := StartPostgres(t.Context(), options)
+	must(t, err)
+	t.Cleanup(p.Stop)
+	return p
+}
+
 // UsePostgres wraps a server that is already running. Its role must be allowed to create
 // databases; Stop drops the ones that NewDatabase made and touches nothing else.
 func UsePostgres(ctx context.Context, url string) (*Postgres, error) {
@@ -108,6 +122,9 @@ func (p *Postgres) initialize(password string) error {
 			return err
 		}
 		if err := os.Chown(p.dir, int(p.account.Uid), int(p.account.Gid)); err != nil {
+			return err
+		}
+		if p.BinDir, err = readableCopy(p.BinDir, p.dir); err != nil {
 			return err
 		}
 	}
@@ -163,36 +180,4 @@ func unprivileged() (*syscall.Credential, error) {
 		}
 	}
 	return nil, errors.New(`root cannot run Postgres and there is no "postgres" or "nobody" account: run as another user`)
-}
-
-// postgresHomes are where Debian, RHEL, Homebrew, Postgres.app and a source build put the server.
-var postgresHomes = []string{
-	"/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin",
-	"/opt/homebrew/opt/postgresql*/bin", "/usr/local/opt/postgresql*/bin", "/home/linuxbrew/.linuxbrew/opt/postgresql*/bin",
-	"/Applications/Postgres.app/Contents/Versions/*/bin", "/usr/local/pgsql/bin",
-}
-
-func findPostgres() (string, error) {
-	dirs := filepath.SplitList(os.Getenv("PATH"))
-	if dir, err := exec.Command("pg_config", "--bindir").Output(); err == nil {
-		dirs = append(dirs, strings.TrimSpace(string(dir)))
-	}
-	for _, pattern := range postgresHomes {
-		versions, _ := filepath.Glob(pattern)
-		slices.Reverse(versions) // newest first
-		dirs = append(dirs, versions...)
-	}
-	for _, dir := range dirs {
-		_, noInitdb := exec.LookPath(filepath.Join(dir, "initdb"))
-		_, noServer := exec.LookPath(filepath.Join(dir, "postgres"))
-		if noInitdb == nil && noServer == nil {
-			server, err := filepath.EvalSymlinks(filepath.Join(dir, "postgres")) // the other programs lie beside the real one
-			if err != nil {
-				return "", err
-			}
-			return filepath.Abs(filepath.Dir(server))
-		}
-	}
-	return "", errors.New("no Postgres server binaries (initdb, postgres) found: put them on PATH, or install them " +
-		"with `apt-get install postgresql`, `dnf install postgresql-server` or `brew install postgresql@17`")
 }

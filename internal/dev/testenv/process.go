@@ -62,6 +62,9 @@ func isSetting(pair string) bool {
 }
 
 func start(cmd *exec.Cmd, whenOrphaned syscall.Signal) (*Process, error) {
+	if isShort() {
+		return nil, errShort
+	}
 	p := &Process{cmd: cmd, done: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &p.output, &p.output, time.Second
 	dieWithParent(cmd.SysProcAttr, whenOrphaned)

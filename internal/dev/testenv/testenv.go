@@ -7,6 +7,7 @@ package testenv
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"sync"
@@ -100,12 +101,16 @@ func NewOpenFGA(t testing.TB, options OpenFGAOptions) *OpenFGA {
 }
 
 // Database gives the URL of an empty database in SharedPostgres. Its owner is not a superuser.
+// With $TESTENV_PGBOUNCER set, the URL leads through PgBouncer.
 func Database(t testing.TB) string {
 	t.Helper()
 	pg := SharedPostgres(t)
 	url, err := pg.NewDatabase(t.Context())
 	must(t, err)
 	t.Cleanup(func() { must(t, pg.DropDatabase(context.Background(), url)) })
+	if os.Getenv(pgBouncerVariable) != "" {
+		return NewPgBouncer(t, url)
+	}
 	return url
 }
 
@@ -144,8 +149,24 @@ func Await(ctx context.Context, check func() error) error {
 	}
 }
 
+var errShort = errors.New("go test -short starts no server: call testenv.SkipIfShort(t) first")
+
+func isShort() bool { return testing.Testing() && testing.Short() }
+
+// SkipIfShort skips a test that needs a server under go test -short. The functions of this package
+// that take a testing.TB do so by themselves.
+func SkipIfShort(t testing.TB) {
+	t.Helper()
+	if isShort() {
+		t.Skip("needs a server, which -short does not start")
+	}
+}
+
 func must(t testing.TB, err error) {
 	t.Helper()
+	if errors.Is(err, errShort) {
+		SkipIfShort(t)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,10 +14,9 @@ import (
 func TestAReadReplicaServesUntilItLags(t *testing.T) {
 	t.Parallel()
 	const anne = "/v1/documents?user=user:anne"
-	primary, err := testenv.StartPostgres(t.Context(), testenv.PostgresOptions{})
-	require.NoError(t, err)
-	t.Cleanup(primary.Stop)
+	primary := testenv.NewPostgres(t, testenv.PostgresOptions{})
 	r := rig{T: t, store: testenv.NewStore(t, workload.Model), schema: "fga"}
+	var err error
 	r.database, err = primary.NewDatabase(t.Context())
 	require.NoError(t, err)
 	r.pool, err = pgxpool.New(t.Context(), r.database)

@@ -53,6 +53,7 @@ func Start(options Options) (*Server, error) {
 // New is Start for a test. The server is closed when the test ends.
 func New(t testing.TB, options Options) *Server {
 	t.Helper()
+	testenv.SkipIfShort(t)
 	s, err := Start(options)
 	if err != nil {
 		t.Fatal(err)

@@ -1,0 +1,25 @@
+//go:build compat
+
+package testenv_test
+
+import (
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+)
+
+func TestCompatAnotherPostgresBehindPgBouncer(t *testing.T) {
+	for _, version := range []int{14, 18} {
+		url, err := testenv.NewPostgres(t, testenv.PostgresOptions{Version: version}).NewDatabase(t.Context())
+		require.NoError(t, err)
+		conn, err := pgx.Connect(t.Context(), testenv.NewPgBouncer(t, url)+"&default_query_exec_mode=exec")
+		require.NoError(t, err)
+		var running int
+		require.NoError(t, conn.QueryRow(t.Context(), "select current_setting('server_version_num')::int / 10000").Scan(&running))
+		require.Equal(t, version, running)
+		require.NoError(t, conn.Close(t.Context()))
+	}
+}
