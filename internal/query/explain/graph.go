@@ -8,6 +8,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/eval/model"
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -143,7 +144,7 @@ func (g *graph) read(ctx context.Context, tx pgx.Tx, level map[tuple.Key][]wante
 		}
 	}
 	var (
-		args resolver.Args
+		args reader.Args
 		rows [][]string
 	)
 	query := g.attempt.Store.Schema.SQL(`SELECT ARRAY(

@@ -18,6 +18,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }
@@ -53,7 +54,7 @@ func analyze(t *testing.T, v *view, p plan, after *cursor) []node {
 	}
 	var plans [1]struct{ Plan node }
 	require.NoError(t, pgx.BeginFunc(t.Context(), v.attempt.Store.Pool(), func(tx pgx.Tx) error {
-		require.NoError(t, tx.SendBatch(t.Context(), resolver.FixedPlanBatch()).Close())
+		require.NoError(t, tx.SendBatch(t.Context(), reader.FixedPlanBatch()).Close())
 		results, err := tx.Conn().PgConn().Exec(t.Context(),
 			"PREPARE page AS "+query+"; EXPLAIN (ANALYZE, FORMAT JSON) EXECUTE page ("+strings.Join(arguments, ", ")+"); DEALLOCATE page").ReadAll()
 		require.NoError(t, err)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
 // statement writes the SQL of a view. Its subqueries all have the alias t and columns of our own naming:
@@ -13,7 +13,7 @@ import (
 // Each OFFSET 0 keeps a step apart from the next, which pins the plan.
 type statement struct {
 	*view
-	args resolver.Args
+	args reader.Args
 }
 
 // Verdicts on a relation, as the SQL gives them. The empty string is a denial.
@@ -22,13 +22,13 @@ const (
 	candidate = "?"
 )
 
-func (s *statement) ref() resolver.ID { return resolver.ID{SQL: "t.ref", Type: s.table.idType} }
+func (s *statement) ref() reader.ID { return reader.ID{SQL: "t.ref", Type: s.table.idType} }
 
 func (s *statement) idArray() string { return string(s.table.idType) + "[]" }
 
 // source selects from the application's table, within the tenant. A column that no outer query uses is not read.
 func (s *statement) source(condition, rest string) string {
-	columns := s.table.id.sql + " AS id, " + resolver.ID{SQL: s.table.id.sql, Type: s.table.idType}.Neutral() + " AS ref"
+	columns := s.table.id.sql + " AS id, " + reader.ID{SQL: s.table.id.sql, Type: s.table.idType}.Neutral() + " AS ref"
 	for i, f := range s.table.fields {
 		columns += fmt.Sprintf(", %s AS c%d", s.table.columns[f.name].sql, i)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
 // tableLifetime is how long what is known of a table's size, columns and indexes is relied on.
@@ -74,7 +75,7 @@ func qualified(name string, store *resolver.Store) string {
 }
 
 // rulesSQL reads the classifications as JSON. A field that is classified twice, and differently, gets no relation.
-func (l *Listing) rulesSQL(store *resolver.Store, args *resolver.Args) string {
+func (l *Listing) rulesSQL(store *resolver.Store, args *reader.Args) string {
 	if l.Classifications == "" {
 		return "'{}'::text"
 	}
@@ -85,7 +86,7 @@ func (l *Listing) rulesSQL(store *resolver.Store, args *resolver.Args) string {
 }
 
 // scope is the condition that keeps a shared table's rows to the store's tenant.
-func (l *Listing) scope(t *table, store *resolver.Store, args *resolver.Args) string {
+func (l *Listing) scope(t *table, store *resolver.Store, args *reader.Args) string {
 	if l.TenantColumn == "" {
 		return "true"
 	}
@@ -134,7 +135,7 @@ func (t *table) readColumns(ctx context.Context, store *resolver.Store) error {
 
 // readFields lets a row of the classifications win over the settings. One that names no column is ignored.
 func (l *Listing) readFields(ctx context.Context, store *resolver.Store, t *table) error {
-	var args resolver.Args
+	var args reader.Args
 	query, relations := "SELECT "+l.rulesSQL(store, &args), map[string]string{}
 	if err := store.Pool().QueryRow(ctx, query, args.Values...).Scan(&t.rules); err != nil {
 		return fmt.Errorf("cannot read classifications, a table of resource_type, field_name and min_relation: %w", err)
@@ -154,10 +155,10 @@ func (l *Listing) readFields(ctx context.Context, store *resolver.Store, t *tabl
 
 // readPlans asks the planner instead of the catalog, which works for views too, and proves that the role may read.
 func (l *Listing) readPlans(ctx context.Context, store *resolver.Store, t *table) error {
-	batch := resolver.FixedPlanBatch()
+	batch := reader.FixedPlanBatch()
 	batch.Queue("SELECT set_config('enable_sort', 'off', true)")
 	explain := func(columns, rest string, scoped bool, read func(plan string) error) {
-		var args resolver.Args
+		var args reader.Args
 		scope := "true"
 		if scoped {
 			scope = l.scope(t, store, &args)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/query/explain"
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -19,7 +20,7 @@ type view struct {
 	*Listing
 	table   *table
 	attempt *resolver.Attempt
-	grants  []resolver.Grant // the request's relation, then the others that fields need
+	grants  []reader.Grant // the request's relation, then the others that fields need
 
 	order    order
 	search   string
@@ -28,13 +29,13 @@ type view struct {
 	only     string   // the id of the one item wanted, if any
 }
 
-func (v *view) main() resolver.Grant { return v.grants[0] }
+func (v *view) main() reader.Grant { return v.grants[0] }
 
 func (v *view) grantIndex(relation string) int {
-	return slices.IndexFunc(v.grants, func(g resolver.Grant) bool { return g.Relation == relation })
+	return slices.IndexFunc(v.grants, func(g reader.Grant) bool { return g.Relation == relation })
 }
 
-func (v *view) grant(relation string) resolver.Grant { return v.grants[v.grantIndex(relation)] }
+func (v *view) grant(relation string) reader.Grant { return v.grants[v.grantIndex(relation)] }
 
 // visibleWithItem reports whether whoever sees an item sees the column.
 func (v *view) visibleWithItem(name string) bool {

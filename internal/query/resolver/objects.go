@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
 // ListObjects answers as OpenFGA's route does, without its cap. It gives ids without their type.
@@ -15,12 +16,12 @@ func (s *Store) ListObjects(ctx context.Context, q Question, relation string) (i
 		if err == nil {
 			g, err = a.Settle(ctx, g)
 		}
-		if err != nil || !g.trusted {
-			ids = g.known
+		if err != nil || !g.Trusted {
+			ids = g.Known
 			return err
 		}
-		var args Args
-		if err := a.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.known) == 0 {
+		var args reader.Args
+		if err := a.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.Known) == 0 {
 			return err
 		}
 		slices.Sort(ids) // a candidate may have become certain since it was settled

@@ -14,6 +14,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/eval/model"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
 // Store is one OpenFGA store and its index. It is safe for concurrent use.
@@ -34,9 +35,6 @@ type Index struct {
 	postgres.Definition
 	Model *model.Model
 }
-
-// versionKeySQL reads what versionKey gives. The version alone would repeat in a schema that was dropped and made again.
-const versionKeySQL = `(SELECT concat(version, ' ', store_id, ' ', model_id) FROM {schema}._definition)`
 
 func (x *Index) versionKey() string { return fmt.Sprint(x.Version, " ", x.StoreID, " ", x.ModelID) }
 
@@ -64,7 +62,7 @@ func (s *Store) Pool() *pgxpool.Pool { return s.all.Pool }
 func (s *Store) Index(ctx context.Context) (*Index, error) {
 	if cached := s.index.Load(); cached != nil && cached.Built() {
 		var versionKey string
-		if s.Pool().QueryRow(ctx, s.Schema.SQL("SELECT "+versionKeySQL)).Scan(&versionKey) == nil && versionKey == cached.versionKey() {
+		if s.Pool().QueryRow(ctx, s.Schema.SQL("SELECT "+reader.VersionKeySQL)).Scan(&versionKey) == nil && versionKey == cached.versionKey() {
 			return cached, nil
 		}
 	}

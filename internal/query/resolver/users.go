@@ -10,6 +10,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -59,10 +60,10 @@ func (s *Store) userList(ctx context.Context, q Question, id, relation string, f
 type subjects struct{ shown, open, except, maybe []string }
 
 func (a *Attempt) subjects(ctx context.Context, id, relation string) (found subjects, err error) {
-	var args Args
+	var args reader.Args
 	column := func(table, suffix string) string {
 		return fmt.Sprintf("ARRAY(SELECT a.%s::text FROM %s a WHERE a.%s = %s AND a.relation = %s)", a.table.SubjectColumn(), table,
-			a.table.ObjectColumn(), args.text(id, a.table.ObjectID), args.text(relation+suffix, catalog.Text))
+			a.table.ObjectColumn(), args.Text(id, a.table.ObjectID), args.Text(relation+suffix, catalog.Text))
 	}
 	hidden := a.table.Hidden()
 	columns := []string{column(a.table.Access(), ""), column(hidden, catalog.Open), column(hidden, catalog.Except), column(hidden, catalog.Maybe)}
@@ -98,7 +99,7 @@ func (a *Attempt) usersFromIndex(ctx context.Context, id, relation string) (User
 // decide. OpenFGA fails on such a tuple even when its subject has access in another way, and so has no candidate.
 func (a *Attempt) requireContext(ctx context.Context, id string) error {
 	var (
-		args       Args
+		args       reader.Args
 		conditions [][]string
 	)
 	query := a.Store.Schema.SQL(`WITH RECURSIVE reached (object, condition, context) AS (

@@ -1,4 +1,4 @@
-package resolver
+package reader
 
 import (
 	"fmt"
@@ -8,39 +8,13 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// ID is an SQL expression that gives an object's id.
-type ID struct {
-	SQL  string
-	Type catalog.IDType
-}
-
-// as converts the id. Text that is not the type's one spelling of a value becomes NULL, so no two ids merge.
-func (id ID) as(to catalog.IDType) string {
-	text := "(" + id.SQL + ")::text"
-	switch {
-	case id.Type == to:
-		return id.SQL
-	case to == catalog.UUID:
-		return fmt.Sprintf(`CASE WHEN %s COLLATE "C" ~ '%s' THEN %[1]s::uuid END`, text, catalog.UUIDPattern)
-	case to == catalog.Bigint:
-		return fmt.Sprintf(`CASE WHEN %s COLLATE "C" !~ '^(0|-?[1-9][0-9]{0,18})$' THEN NULL
-			WHEN %[1]s::numeric BETWEEN -9223372036854775808 AND 9223372036854775807 THEN %[1]s::bigint END`, text)
-	default:
-		return text
-	}
-}
-
-// Neutral is the expression for the select list of a subquery. Outside it, a comparison takes the
-// collation of the other side, and so can use that side's index.
-func (id ID) Neutral() string {
-	if id.Type == catalog.Text {
-		return "(" + id.SQL + `)::text COLLATE "default"`
-	}
-	return id.SQL
+// Subject is one subject of an indexed table. The zero value stands for one that the index cannot hold.
+type Subject struct {
+	Table *catalog.Table
+	ID    string // without its type
 }
 
 // rows are the rows of an access table, or of its hidden twin, for some subjects and one relation.
-// Each OFFSET 0 in their SQL stops the planner from turning a lookup into a join of its own choosing.
 type rows struct {
 	table    *catalog.Table
 	hidden   bool
@@ -49,9 +23,9 @@ type rows struct {
 }
 
 // rows gives the subject's own rows and those for everyone.
-func (a *Attempt) rows(relation string) rows {
-	r := rows{table: a.table, subjects: []string{a.subject}, relation: relation}
-	if a.table.SubjectID == catalog.Text {
+func (s Subject) rows(relation string) rows {
+	r := rows{table: s.Table, subjects: []string{s.ID}, relation: relation}
+	if s.Table.SubjectID == catalog.Text {
 		r.subjects = append(r.subjects, tuple.Wildcard)
 	}
 	return r
@@ -78,9 +52,9 @@ func (r rows) placeholders(args *Args) (subjects []string, relation string) {
 		typ = catalog.Text
 	}
 	for _, subject := range r.subjects {
-		subjects = append(subjects, args.text(subject, typ))
+		subjects = append(subjects, args.Text(subject, typ))
 	}
-	return subjects, args.text(r.relation, catalog.Text)
+	return subjects, args.Text(r.relation, catalog.Text)
 }
 
 // objects is a query with one column, id.
