@@ -49,7 +49,8 @@ func (a *Authenticator) Authenticate(ctx context.Context, header string) (Caller
 		return Caller{}, nil
 	}
 	scheme, token, _ := strings.Cut(header, " ")
-	if token = strings.TrimSpace(token); token == "" || !strings.EqualFold(scheme, "Bearer") {
+	token = strings.TrimSpace(token)
+	if token == "" || !strings.EqualFold(scheme, "Bearer") {
 		return Caller{}, &resolver.Refusal{Status: http.StatusUnauthorized, Code: "bearer_token_missing", Message: "send a key or a token, as Authorization: Bearer ..."}
 	}
 	digest, matches := sha256.Sum256([]byte(token)), 0

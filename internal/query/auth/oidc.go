@@ -20,8 +20,13 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// keyLifetime is how long the issuer's keys are trusted without a new look, so that a withdrawn key stops working.
-const keyLifetime = 10 * time.Minute
+const (
+	keyLifetime    = 10 * time.Minute // the keys are then fetched again, so that a withdrawn one stops working
+	discoveryRetry = time.Minute      // the same, while the issuer is down
+	issuerTimeout  = 5 * time.Second
+	issuerRate     = 2 // requests a second
+	issuerBurst    = 10
+)
 
 // issuer verifies end users' tokens. A token with an unknown key makes it fetch the keys again.
 type issuer struct {
@@ -47,7 +52,7 @@ func (p paced) RoundTrip(r *http.Request) (*http.Response, error) {
 }
 
 func newIssuer(settings config.OIDC) *issuer {
-	return &issuer{OIDC: settings, client: &http.Client{Transport: paced{rate.NewLimiter(2, 10)}, Timeout: 5 * time.Second}}
+	return &issuer{OIDC: settings, client: &http.Client{Transport: paced{rate.NewLimiter(issuerRate, issuerBurst)}, Timeout: issuerTimeout}}
 }
 
 func (i *issuer) verifier() (*oidc.IDTokenVerifier, error) {
@@ -59,7 +64,7 @@ func (i *issuer) verifier() (*oidc.IDTokenVerifier, error) {
 		if err == nil {
 			i.current.Store(&discovered{provider.Verifier(&oidc.Config{ClientID: i.Audience}), time.Now()})
 		} else if d := i.current.Load(); d != nil { // the keys at hand serve through the issuer's outage
-			i.current.Store(&discovered{d.IDTokenVerifier, time.Now().Add(time.Minute - keyLifetime)})
+			i.current.Store(&discovered{d.IDTokenVerifier, time.Now().Add(discoveryRetry - keyLifetime)})
 			return nil, nil
 		}
 		return nil, err
@@ -86,13 +91,25 @@ func (i *issuer) verify(ctx context.Context, raw string) (Caller, error) {
 	if err != nil || token.Claims(&claims) != nil {
 		return Caller{}, unauthenticated(fmt.Sprintf("the token must be signed by %s, for the audience %s, and valid now", i.Issuer, i.Audience))
 	}
+	switch kind := kindOf(raw, claims); {
+	case kind == idToken && !i.AcceptIDTokens:
+		return Caller{}, unauthenticated("this is an ID token: send the access token, or give queryapi --oidc-accept-id-tokens")
+	case kind == otherToken:
+		return Caller{}, unauthenticated("this token was issued for another purpose, such as a logout: send the access token")
+	}
+	return i.caller(claims)
+}
+
+// caller reads who a verified token stands for.
+func (i *issuer) caller(claims map[string]json.RawMessage) (Caller, error) {
 	id := claim(claims, i.SubjectClaim)
 	caller := Caller{User: i.SubjectType + ":" + id, claims: claims}
 	if !resolver.ValidID(id) || id == tuple.Wildcard || !resolver.ValidUser(caller.User) {
 		return Caller{}, unauthenticated(fmt.Sprintf("the token's claim %q does not hold one user's id", i.SubjectClaim))
 	}
 	if i.StoreClaim != "" {
-		if caller.Store = claim(claims, i.StoreClaim); caller.Store == "" {
+		caller.Store = claim(claims, i.StoreClaim)
+		if caller.Store == "" {
 			return Caller{}, unauthenticated(fmt.Sprintf("the token's claim %q does not name one store", i.StoreClaim))
 		}
 	}

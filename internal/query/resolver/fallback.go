@@ -36,6 +36,11 @@ func (a *Attempt) list(ctx context.Context, what string, call func(context.Conte
 	return shared(ctx, all.limiter, fmt.Sprintf("%s %d %q %q %q", a.Store.ID, period, a.Options, a.User, what), timed)
 }
 
+// reachesCap reports whether a list is as long as OpenFGA lets one grow.
+func (s *Stores) reachesCap(items []string) bool {
+	return s.settings.ListCap > 0 && len(items) >= s.settings.ListCap
+}
+
 // stream gives the ids that OpenFGA lists, and whether that list is known to be cut short.
 func (a *Attempt) stream(ctx context.Context, relation string) (ids []string, cut bool, err error) {
 	fga, what := a.Store.fga, fmt.Sprintf("%q %q", a.ObjectType, relation)
@@ -51,7 +56,7 @@ func (a *Attempt) stream(ctx context.Context, relation string) (ids []string, cu
 		found, err = a.list(ctx, "list "+what, func(ctx context.Context, p openfga.Options) ([]string, error) {
 			return fga.ListObjects(ctx, p, a.User, relation, a.ObjectType)
 		})
-		if found.late = found.late || len(found.items) >= openfga.ListCap; openfga.IsBadRequest(err) {
+		if found.late = found.late || a.Store.all.reachesCap(found.items); openfga.IsBadRequest(err) {
 			err = &StreamRefusal{error: err, Streamed: failure}
 		}
 	}
@@ -84,31 +89,42 @@ func (a *Attempt) Check(ctx context.Context, keys []tuple.Key) error {
 		return nil
 	}
 	options := a.OptionsWithClock()
-	batches := slices.Collect(slices.Chunk(keys, options.BatchSize()))
+	checks := make([]openfga.CheckRequest, len(keys))
+	for i, key := range keys {
+		checks[i] = openfga.CheckRequest{Key: key, Context: options.Context, Tuples: openfga.TupleKeys{Keys: options.Tuples}}
+	}
+	verdicts, err := a.Store.batchCheck(ctx, options.ModelID, checks)
+	if err != nil {
+		return err
+	}
+	for i, verdict := range verdicts {
+		a.verdicts[keys[i]] = verdict.Allowed
+		if verdict.Error != nil {
+			if a.openFGARoute && a.Reason == "" {
+				return fallBack(Condition)
+			}
+			a.markIncomplete(verdict.Error.Message)
+		}
+	}
+	return nil
+}
+
+// batchCheck asks OpenFGA about any number of checks.
+func (s *Store) batchCheck(ctx context.Context, modelID string, checks []openfga.CheckRequest) ([]openfga.Verdict, error) {
+	batches := s.fga.Batches(checks)
 	verdicts := make([][]openfga.Verdict, len(batches))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelChecks)
 	for i, batch := range batches {
 		group.Go(func() (err error) {
-			verdicts[i], err = limited(ctx, a.Store.all.limiter, func(ctx context.Context) ([]openfga.Verdict, error) {
-				return a.Store.fga.BatchCheck(ctx, options, batch)
+			verdicts[i], err = limited(ctx, s.all.limiter, func(ctx context.Context) ([]openfga.Verdict, error) {
+				return s.fga.BatchCheck(ctx, modelID, batch)
 			})
 			return err
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	for i, verdict := range slices.Concat(verdicts...) {
-		a.verdicts[keys[i]] = verdict.Allowed
-		if verdict.Failure != "" {
-			if a.openFGARoute && a.Reason == "" {
-				return fallBack(Condition)
-			}
-			a.markIncomplete(verdict.Failure)
-		}
-	}
-	return nil
+	err := group.Wait()
+	return slices.Concat(verdicts...), err
 }
 
 // Allowed reports whether Check found that a key holds.

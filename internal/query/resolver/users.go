@@ -124,7 +124,7 @@ func (a *Attempt) usersFromOpenFGA(ctx context.Context, id, relation string, fil
 	listed, err := a.list(ctx, fmt.Sprintf("users %q %q %q", object, relation, filters), func(ctx context.Context, p openfga.Options) ([]string, error) {
 		return a.Store.fga.ListUsers(ctx, p, object, relation, filters)
 	})
-	cut := listed.late || len(listed.items) >= openfga.ListCap
+	cut := listed.late || a.Store.all.reachesCap(listed.items)
 	if failure, _ := errors.AsType[*openfga.Error](err); openfga.IsConditionFailure(err) && !a.openFGARoute {
 		a.markIncomplete(failure.Message)
 		cut, err = true, nil

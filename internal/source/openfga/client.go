@@ -28,12 +28,14 @@ const callTimeout = 10 * time.Second
 
 // Client reaches one OpenFGA server. It is safe for concurrent use.
 type Client struct {
-	api       sdk.APIExecutor
-	transport *http.Transport
-	host      string
-	cutOff    atomic.Pointer[time.Time] // since when no call has been answered
-	duration  *prometheus.HistogramVec
-	errors    *prometheus.CounterVec
+	api           sdk.APIExecutor
+	transport     *http.Transport
+	host          string
+	cutOff        atomic.Pointer[time.Time] // since when no call has been answered
+	configuration *sdk.Configuration        // with the credentials, for forwarding
+	batchLimit    batchLimit
+	duration      *prometheus.HistogramVec
+	errors        *prometheus.CounterVec
 }
 
 // New makes a client without contacting the server. Metrics may be nil.
@@ -60,7 +62,7 @@ func New(settings *config.Common, registry prometheus.Registerer) (*Client, erro
 	}
 	metrics := promauto.With(registry)
 	c := &Client{
-		api: sdk.NewAPIClient(configuration).GetAPIExecutor(), transport: transport, host: address.Host,
+		api: sdk.NewAPIClient(configuration).GetAPIExecutor(), transport: transport, host: address.Host, configuration: configuration,
 		duration: metrics.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "fgaindex_openfga_request_duration_seconds", Help: "Time taken by calls to OpenFGA.",
 			Buckets: prometheus.ExponentialBuckets(0.001, 3, 9),

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,9 +14,6 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
-
-// ListCap is the number of results at which ListObjects and ListUsers stop, unless the operator changed it.
-const ListCap = 1000
 
 // Options are what a question assumes beside the stored tuples. Every question goes past OpenFGA's caches.
 type Options struct {
@@ -95,7 +91,7 @@ func (s *Store) listObjects(name, path string, p Options, user, relation, object
 	}{objectType, relation, user, p.ModelID, p.Context, TupleKeys{p.Tuples}, higherConsistency})
 }
 
-// ListObjects gives objects with their type. OpenFGA stops at ListCap and at its deadline, and says nothing.
+// ListObjects gives objects with their type. OpenFGA stops at its cap and at its deadline, and says nothing.
 func (s *Store) ListObjects(ctx context.Context, p Options, user, relation, objectType string) ([]string, error) {
 	answer, err := call[struct{ Objects []string }](ctx, s.client, s.listObjects("ListObjects", "/list-objects", p, user, relation, objectType))
 	return answer.Objects, err
@@ -142,7 +138,7 @@ func (s *Store) stream(ctx context.Context, request sdk.APIExecutorRequest) ([]s
 	return objects, <-stream.Errors
 }
 
-// ListUsers gives subjects as tuples spell them. OpenFGA stops at ListCap and at its deadline, and says nothing.
+// ListUsers gives subjects as tuples spell them. OpenFGA stops at its cap and at its deadline, and says nothing.
 func (s *Store) ListUsers(ctx context.Context, p Options, object Object, relation string, filters []UserFilter) ([]string, error) {
 	answer, err := call[struct{ Users []User }](ctx, s.client, post(s, "ListUsers", "/list-users", struct {
 		Object      Object            `json:"object"`
@@ -158,60 +154,6 @@ func (s *Store) ListUsers(ctx context.Context, p Options, object Object, relatio
 		users[i] = u.String()
 	}
 	return users, err
-}
-
-// Verdict is the answer to one check of a batch.
-type Verdict struct {
-	Allowed bool
-	Failure string // why OpenFGA could not tell; Allowed is then false
-}
-
-// BatchSize is the most checks that one call of BatchCheck may carry. Each check repeats the options.
-func (p Options) BatchSize() int {
-	size := 1024 + len(p.Context)
-	for _, t := range p.Tuples {
-		size += len(t)
-	}
-	return max(1, min(50, 256<<10/size))
-}
-
-// BatchCheck gives a verdict for each key, in order.
-func (s *Store) BatchCheck(ctx context.Context, p Options, keys []tuple.Key) ([]Verdict, error) {
-	type check struct {
-		Key     tuple.Key       `json:"tuple_key"`
-		Context json.RawMessage `json:"context,omitempty"`
-		Tuples  TupleKeys       `json:"contextual_tuples,omitzero"`
-		ID      string          `json:"correlation_id"`
-	}
-	checks := make([]check, len(keys))
-	for i, key := range keys {
-		checks[i] = check{key, p.Context, TupleKeys{p.Tuples}, strconv.Itoa(i)}
-	}
-	answer, err := call[struct {
-		Result map[string]struct {
-			Allowed bool
-			Error   *struct{ Message string }
-		}
-	}](ctx, s.client, post(s, "BatchCheck", "/batch-check", struct {
-		Checks      []check `json:"checks"`
-		ModelID     string  `json:"authorization_model_id,omitempty"`
-		Consistency string  `json:"consistency"`
-	}{checks, p.ModelID, higherConsistency}))
-	if err != nil {
-		return nil, err
-	}
-	verdicts := make([]Verdict, len(keys))
-	for i, c := range checks {
-		switch result, ok := answer.Result[c.ID]; {
-		case !ok:
-			verdicts[i].Failure = "OpenFGA left a check unanswered"
-		case result.Error != nil:
-			verdicts[i].Failure = "OpenFGA could not check: " + result.Error.Message
-		default:
-			verdicts[i].Allowed = result.Allowed
-		}
-	}
-	return verdicts, nil
 }
 
 var missingParameters = regexp.MustCompile(`missing context parameters '\[([^\]]*)\]'`)

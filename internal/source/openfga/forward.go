@@ -1,0 +1,98 @@
+package openfga
+
+import (
+	"bytes"
+	"io"
+	"log"
+	"net/http"
+	"net/http/httputil"
+	"net/url"
+	"strings"
+	"time"
+
+	sdk "github.com/openfga/go-sdk"
+)
+
+// forwardedHeaders are all of a caller's headers that reach OpenFGA. Others could bring the caller's credential,
+// change the method (X-HTTP-Method-Override) or let Go's transport send a Write again (Idempotency-Key).
+var forwardedHeaders = []string{"Accept", "User-Agent", "X-Request-Id", "Traceparent", "Tracestate", "Openfga-Authorization-Model-Id"}
+
+// Forwarded is a caller's request for one of a store's routes.
+type Forwarded struct {
+	Name    string // for metrics, such as "Write"
+	Path    string // below the store's own, such as "/write"
+	Request *http.Request
+	Body    []byte
+
+	// Answered sees OpenFGA's whole answer before the caller does, and may add headers to it.
+	Answered func(*http.Response)
+}
+
+// Forward sends a request once, with this client's credentials, and copies OpenFGA's answer to w.
+// After an error nothing has been written to w, and OpenFGA may or may not have received the request.
+func (s *Store) Forward(w http.ResponseWriter, f Forwarded) error {
+	configuration := s.client.configuration
+	target, err := url.Parse(configuration.ApiUrl)
+	if err != nil {
+		return err
+	}
+	target = target.JoinPath("/stores/" + s.ID + f.Path)
+	target.Path = "/" + strings.TrimPrefix(target.Path, "/")
+	target.RawQuery = withoutStoreID(f.Request.URL.Query()).Encode()
+
+	var failure error
+	ctx, start := f.Request.Context(), time.Now()
+	proxy := httputil.ReverseProxy{
+		Transport: configuration.HTTPClient.Transport,
+		ErrorLog:  log.New(io.Discard, "", 0), // it would only report callers that have gone
+		Rewrite: func(r *httputil.ProxyRequest) {
+			r.Out.URL, r.Out.Host = target, ""
+			r.Out.Header = outgoingHeader(r.In.Header, configuration)
+			r.Out.Trailer, r.Out.TransferEncoding = nil, nil
+			r.Out.Body, r.Out.ContentLength = nil, int64(len(f.Body))
+			if len(f.Body) > 0 { // without GetBody, the transport cannot send it a second time
+				r.Out.Body = io.NopCloser(bytes.NewReader(f.Body))
+			}
+		},
+		ModifyResponse: func(response *http.Response) error {
+			body, err := io.ReadAll(response.Body) // first, so that no time spent in Answered can cut it short
+			_ = response.Body.Close()
+			if err != nil {
+				return err
+			}
+			response.Body = io.NopCloser(bytes.NewReader(body))
+			_ = s.client.observe(ctx, f.Name, start, nil)
+			f.Answered(response)
+			return nil
+		},
+		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, err error) {
+			failure = s.client.observe(ctx, f.Name, start, err)
+		},
+	}
+	proxy.ServeHTTP(w, f.Request)
+	return failure
+}
+
+func outgoingHeader(incoming http.Header, configuration *sdk.Configuration) http.Header {
+	header := http.Header{"Content-Type": {"application/json"}}
+	for _, name := range forwardedHeaders {
+		if values := incoming.Values(name); values != nil {
+			header[name] = values
+		}
+	}
+	for name, value := range configuration.DefaultHeaders { // the API token, if that is the credential
+		header.Set(name, value)
+	}
+	return header
+}
+
+// withoutStoreID leaves the path as the only thing that names a store. OpenFGA's gateway fills
+// a request's fields from the query too, under either spelling of their names.
+func withoutStoreID(query url.Values) url.Values {
+	for name := range query {
+		if strings.HasPrefix(strings.ToLower(strings.ReplaceAll(name, "_", "")), "storeid") {
+			delete(query, name)
+		}
+	}
+	return query
+}
