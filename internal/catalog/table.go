@@ -46,6 +46,8 @@ type Table struct {
 	Layout      Layout   `json:"layout"`
 	Relations   []string `json:"relations"`
 	Dropped     []string `json:"dropped"` // the Relations that the model lacks; they have no rows
+
+	SortKeys []SortKey `json:"-"` // those that are installed
 }
 
 // Tables groups targets by the table that holds them, and checks the tables' names.
