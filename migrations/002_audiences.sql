@@ -15,3 +15,42 @@ BEGIN
     RETURN (SELECT least(c.synced_at, (SELECT min(s.synced_at) FROM _stale s WHERE s.subject IN (typed, split_part(typed, ':', 1) || ':*')))
             FROM _cursor c);
 END $$;
+
+-- Noticing a restore or a failover ------------------------------------------------------------------
+
+-- The next value of a counter that must not repeat even if the database goes back in time.
+CREATE FUNCTION _after(counter bigint) RETURNS bigint
+LANGUAGE sql AS 'SELECT greatest($1 + 1, (extract(epoch FROM clock_timestamp()) * 1000000)::bigint)';
+
+-- The database and its timeline, which changes when a replica is promoted or a point in time is restored.
+CREATE FUNCTION _origin() RETURNS text
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    here text := (SELECT oid FROM pg_database WHERE datname = current_database());
+BEGIN
+    RETURN here || '/' || left(pg_walfile_name(pg_current_wal_lsn()), 8);
+EXCEPTION WHEN insufficient_privilege OR feature_not_supported OR object_not_in_prerequisite_state THEN
+    RETURN here; -- some hosted services hide the log
+END $$;
+
+-- The last commit of an indexer, and where it was made.
+CREATE TABLE _history (
+    one        boolean PRIMARY KEY DEFAULT true CHECK (one),
+    commit     bigint NOT NULL DEFAULT 0,
+    origin     text NOT NULL DEFAULT _origin(),
+    written_by xid NOT NULL DEFAULT pg_current_xact_id()::xid -- differs from the row's xmin once it has been dumped and restored
+);
+INSERT INTO _history DEFAULT VALUES;
+
+-- Counts a commit, and fails unless it comes straight after the one that the indexer remembers.
+CREATE FUNCTION _follow(previous bigint) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    UPDATE _history SET commit = commit + 1, written_by = DEFAULT WHERE commit = previous AND xmin = written_by AND origin = _origin();
+    IF NOT FOUND THEN
+        RAISE EXCEPTION 'the database does not hold this indexer''s last commit; it has been restored, or has failed over' USING ERRCODE = 'FG001';
+    END IF;
+END $$;
+
+-- Every indexer of this format that could take the lease.
+CREATE TABLE _candidates (LIKE _indexers INCLUDING ALL);

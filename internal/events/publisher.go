@@ -64,6 +64,15 @@ func (p *Publisher) Close() {
 	p.running.Wait()
 }
 
+// connected gives the client, or errOffline.
+func (p *Publisher) connected() (jetstream.JetStream, error) {
+	js := p.js.Load()
+	if js == nil || !(*js).Conn().IsConnected() {
+		return nil, errOffline
+	}
+	return *js, nil
+}
+
 // MaxPayload is the size of the largest body that the server and the stream are known to accept.
 func (p *Publisher) MaxPayload() int {
 	limit := min(p.serverLimit.Load(), largestPayload)

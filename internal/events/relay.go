@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
+	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -21,6 +22,7 @@ const (
 	firstDelay, longestDelay = 50 * time.Millisecond, 2 * time.Second
 
 	streamMessageTooLarge jetstream.ErrorCode = 10054
+	reasonTooLarge                            = "event too large"
 )
 
 // errOffline is not logged for each store: the connection reports its own state.
@@ -55,9 +57,9 @@ type relay struct {
 
 // moveBatch reports whether the outbox may hold more.
 func (r *relay) moveBatch(ctx context.Context) (more bool, err error) {
-	js := r.js.Load()
-	if js == nil || !(*js).Conn().IsConnected() {
-		return false, errOffline
+	js, err := r.connected()
+	if err != nil {
+		return false, err
 	}
 	expiry := time.Now().Add(batchLife)
 	batch, err := r.outbox.Peek(ctx, batchSize)
@@ -69,7 +71,7 @@ func (r *relay) moveBatch(ctx context.Context) (more bool, err error) {
 		if time.Now().After(expiry) {
 			break
 		}
-		if err = r.send(ctx, *js, e); err != nil {
+		if err = r.send(ctx, js, e); err != nil {
 			break
 		}
 		sent++
@@ -92,7 +94,7 @@ func (r *relay) send(ctx context.Context, js jetstream.JetStream, e Event) error
 	}
 	if tooLarge(err) {
 		r.logger.Warn("an event is too large for NATS; sending a reset in its place", "seq", e.Seq, "bytes", len(e.body()))
-		err = r.publish(ctx, js, Event{Seq: e.Seq, Op: Reset, Reason: "event too large"})
+		err = r.publish(ctx, js, Event{Seq: e.Seq, Op: Reset, Reason: reasonTooLarge})
 	}
 	return err
 }
@@ -100,7 +102,7 @@ func (r *relay) send(ctx context.Context, js jetstream.JetStream, e Event) error
 func (r *relay) publish(ctx context.Context, js jetstream.JetStream, e Event) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	id := fmt.Sprintf("%s-%s-%d", r.storeID, r.epoch, e.Seq)
+	id := messageIDPrefix(r.storeID, r.epoch) + strconv.FormatInt(e.Seq, 10)
 	_, err := js.Publish(ctx, e.Subject(r.storeID), e.body(), jetstream.WithMsgID(id), jetstream.WithRetryAttempts(0))
 	return err
 }

@@ -33,8 +33,8 @@ type Indexer struct {
 	log       *slog.Logger
 	name      string
 	started   time.Time
-	pool      *pgxpool.Pool
-	leases    *pgxpool.Pool
+	pools     *postgres.Pools
+	pool      *pgxpool.Pool // pools.Work
 	openfga   *openfga.Client
 	publisher *events.Publisher // nil without NATS
 	metrics   *metrics
@@ -67,13 +67,11 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 			return nil, err
 		}
 	}
-	if x.pool, err = postgres.Connect(ctx, settings.DatabaseURL.Reveal(), "indexer", size); err != nil {
+	x.pools, err = postgres.ConnectIndexer(ctx, settings.DatabaseURL.Reveal(), settings.MaxConnections, stallLimit(settings.Lease), log)
+	if err != nil {
 		return nil, err
 	}
-	if x.leases, err = postgres.LeasePool(ctx, x.pool); err != nil {
-		x.pool.Close()
-		return nil, err
-	}
+	x.pool = x.pools.Work
 	return x, nil
 }
 
@@ -85,8 +83,7 @@ func (x *Indexer) Close() {
 	if x.openfga != nil {
 		x.openfga.Close()
 	}
-	x.leases.Close()
-	x.pool.Close()
+	x.pools.Close()
 }
 
 func (x *Indexer) connectNATS() (err error) {

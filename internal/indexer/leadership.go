@@ -3,6 +3,7 @@ package indexer
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
@@ -11,9 +12,26 @@ import (
 )
 
 var (
-	errLeaseLost = errors.New("the lease was lost")
-	errHandOver  = errors.New("another indexer takes this store, to share the work")
+	errLeaseLost  = errors.New("the lease was lost")
+	errHandOver   = errors.New("another indexer takes this store, to share the work")
+	errNoProgress = errors.New("indexing keeps failing, so another indexer may try")
 )
+
+const (
+	// A leader renews several times in a lease's term, so that one slow renewal does not lose it.
+	renewalsPerTerm = 4
+	// With one store, a standby asks often (every 0.5 s by default), which makes a handover quick.
+	standbyPollsPerTerm = 18
+	releaseTimeout      = 2 * time.Second
+	// healthyRun is how long a pipeline must have run for the pause before the next to start small again.
+	healthyRun = 10 * time.Second
+)
+
+// stallLimit is how long a connection may be useless. It follows the lease, within
+// bounds that let two stalls and a handover fit in 30 s.
+func stallLimit(lease time.Duration) time.Duration {
+	return min(max(lease, 3*time.Second), 9*time.Second)
+}
 
 func (s *store) candidate() postgres.Candidate {
 	return postgres.Candidate{Schema: s.schema, Name: s.name, Term: s.settings.Lease, Share: s.multiStore()}
@@ -22,6 +40,10 @@ func (s *store) candidate() postgres.Candidate {
 // runElection stands by, and leads whenever it can, until ctx ends or the store is refused.
 func (s *store) runElection(ctx context.Context) error {
 	defer s.release(ctx, true)
+	pause := s.settings.Lease / standbyPollsPerTerm
+	if s.multiStore() {
+		pause = s.settings.Lease / renewalsPerTerm
+	}
 	for announced := false; ; {
 		asked := time.Now()
 		lease, err := s.claim(ctx)
@@ -35,20 +57,26 @@ func (s *store) runElection(ctx context.Context) error {
 			if errors.As(err, new(refusal)) || ctx.Err() != nil {
 				return err
 			}
-			s.log.Warn("no longer leading", "reason", err)
-			s.release(ctx, false)
+			s.stepDown(ctx, err, pause)
 			announced = false
 		case !announced && err == nil:
 			s.log.Info("standing by")
 			announced = true
 		}
-		pause := s.settings.Lease / 18
-		if s.multiStore() {
-			pause = s.settings.Lease / 4
-		}
 		if !sleep(ctx, pause) {
 			return ctx.Err()
 		}
+	}
+}
+
+// stepDown gives up the lease. A leader that made no progress then lets the standbys go first,
+// and does not come back until it can write.
+func (s *store) stepDown(ctx context.Context, reason error, standbyPoll time.Duration) {
+	s.log.Warn("no longer leading", "reason", reason)
+	failed := errors.Is(reason, errNoProgress)
+	s.release(ctx, failed)
+	for failed && sleep(ctx, min(3*standbyPoll, stallLimit(s.settings.Lease))) {
+		failed = s.pools.RequireWritable(ctx) != nil
 	}
 }
 
@@ -69,40 +97,43 @@ func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 }
 
 func (s *store) tryLease(ctx context.Context, epoch int64, seize bool) (postgres.Lease, error) {
-	ctx, cancel := context.WithTimeout(ctx, max(time.Second, s.settings.Lease/3))
+	ctx, cancel := context.WithTimeout(ctx, max(time.Second, stallLimit(s.settings.Lease)/3))
 	defer cancel()
-	var activity string
-	s.locked(func() { activity = s.state.activity })
+	activity := s.activity()
 	if s.openfga.CutOffFor() > s.settings.Lease/2 {
 		activity = postgres.ActivityCutOff
 	}
-	return s.candidate().TryLease(ctx, s.leases, epoch, activity, seize)
+	lease, err := s.candidate().TryLease(ctx, s.pools.Leases, epoch, activity, seize)
+	s.pools.ReconnectAfter(err)
+	return lease, err
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.
 func (s *store) release(ctx context.Context, leaving bool) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
 	defer cancel()
-	if err := s.candidate().Release(ctx, s.leases, leaving); err != nil {
+	if err := s.candidate().Release(ctx, s.pools.Leases, leaving); err != nil {
 		s.log.Debug("cannot release the lease", "error", err)
 	}
 }
 
-// lead runs pipelines for as long as the lease can be renewed.
+// lead runs pipelines, one after another, for as long as they make progress and the lease can be renewed.
 func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 	s.log.Info("leading", "indexer", s.name)
 	s.locked(func() { s.state.leading = true })
 	defer s.locked(func() { s.state.leading, s.state.activity = false, "" })
 	ctx, stop := context.WithCancelCause(ctx)
-	var helpers sync.WaitGroup
-	defer helpers.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	defer stop(nil)
-	helpers.Go(func() { stop(s.renew(ctx, epoch, since)) })
-	helpers.Go(func() { s.reconcileOnSchedule(ctx) })
+	background.Go(func() { stop(s.renew(ctx, epoch, since)) })
+	background.Go(func() { s.reconcileOnSchedule(ctx) })
 
+	writer := postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch, History: &s.history}
+	var failingSince time.Time
 	for pace := openfga.Backoff(); ; {
 		began := time.Now()
-		err := s.runPipeline(ctx, postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch})
+		err := s.runPipeline(ctx, writer)
 		var again restart
 		switch {
 		case ctx.Err() != nil:
@@ -113,8 +144,15 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 			s.log.Info("loading the index again", "reason", string(again))
 		default:
 			s.log.Error("indexing stopped, and will resume from the last commit", "error", err)
+			s.pools.ReconnectAfter(err)
+			if !s.lastProgress().Before(failingSince) {
+				failingSince = time.Now()
+			}
+			if time.Since(failingSince) > stallLimit(s.settings.Lease)/2 {
+				return fmt.Errorf("%w: %w", errNoProgress, err)
+			}
 		}
-		if time.Since(began) > 10*time.Second {
+		if time.Since(began) > healthyRun {
 			pace.Reset()
 		}
 		sleep(ctx, pace.NextBackOff())
@@ -124,16 +162,14 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 // renew keeps the lease, and returns when it is gone or should go. Postgres fences the writes;
 // giving up here only ends the waiting on a connection that will never answer.
 func (s *store) renew(ctx context.Context, epoch int64, renewed time.Time) error {
-	for sleep(ctx, s.settings.Lease/4) {
+	for sleep(ctx, s.settings.Lease/renewalsPerTerm) {
 		asked := time.Now()
 		lease, err := s.tryLease(ctx, epoch, false)
-		var busy bool
-		s.locked(func() { busy = s.state.activity != "" })
 		switch {
 		case err != nil && time.Since(renewed) < s.settings.Lease:
 		case err != nil || lease.Epoch == 0:
 			return errors.Join(errLeaseLost, err)
-		case !lease.Preferred && !busy:
+		case !lease.Preferred && s.activity() == "":
 			return errHandOver
 		default:
 			renewed = asked

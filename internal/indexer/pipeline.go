@@ -50,7 +50,7 @@ func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 	if err == nil {
 		if p.publisher != nil {
 			epoch := p.cursor.EventEpoch
-			helpers.Go(func() { p.publisher.Relay(ctx, p.ID, epoch, p.outbox, p.published) })
+			helpers.Go(func() { p.relayEvents(ctx, epoch) })
 		}
 		updates, modelID := make(chan update), p.definition.ModelID
 		helpers.Go(func() { p.watch(ctx, modelID, updates) })
@@ -66,10 +66,10 @@ func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 func (p *pipeline) open(ctx context.Context) error {
 	defer p.setActivity("")
 	var repair postgres.Repair
-	if err := p.writer.TerminatePrevious(ctx); err != nil {
-		return err
-	}
-	err := p.writer.Write(ctx, func(tx pgx.Tx) (err error) { // once it has the fence, no earlier write is under way
+	err := p.writer.Open(ctx, func(tx pgx.Tx, rewound bool) (err error) { // once it has the fence, no earlier write is under way
+		if rewound {
+			p.noteRewind()
+		}
 		if p.definition, err = p.schema.Definition(ctx, tx); err != nil {
 			return err
 		}
@@ -184,8 +184,12 @@ func (p *pipeline) openFeed(ctx context.Context, seen modelState, repair postgre
 	if p.cursor.Feed.Start.IsZero() || repair.Everything {
 		p.setActivity("reading the store")
 		p.cursor.Feed = storedPosition(feed.Begin(seen.serverTime, p.settings.Window))
-		err := p.writer.Write(ctx, func(tx pgx.Tx) error {
-			if err := p.schema.ReplaceTuples(ctx, tx, p.readStore(ctx)); err != nil {
+		tuples, err := postgres.SpoolTuples(p.readStore(ctx))
+		if err != nil {
+			return err
+		}
+		err = p.writer.Write(ctx, func(tx pgx.Tx) error {
+			if err := p.schema.ReplaceTuples(ctx, tx, tuples); err != nil {
 				return err
 			}
 			var b pgx.Batch

@@ -1,6 +1,8 @@
 package indexer
 
 import (
+	"context"
+
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/events"
@@ -26,6 +28,10 @@ func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset 
 	if !wasOn && reset == "" {
 		reset = "events were turned on"
 	}
+	if !wasOn && p.rewound {
+		reset = "the database was restored, or failed over"
+	}
+	p.rewound = p.rewound && !wasOn
 	var list []events.Event
 	ids := 0
 	for _, plan := range written {
@@ -45,4 +51,19 @@ func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset 
 	}
 	p.cursor.EventSeq = p.outbox.Add(b, p.cursor.EventSeq, list)
 	return len(list) > 0
+}
+
+func (p *pipeline) noteRewind() {
+	p.log.Warn("the database has been restored or has failed over; going on from what it holds, with a new epoch of events")
+	p.rewound = true
+}
+
+// relayEvents publishes the outbox until ctx ends. If the stream shows that the database has
+// lost commits, it publishes nothing, and makes the next commit end the pipeline.
+func (p *pipeline) relayEvents(ctx context.Context, epoch string) {
+	if p.publisher.StreamIsAhead(ctx, p.ID, epoch, p.outbox) {
+		p.history.MarkRewound()
+		return
+	}
+	p.publisher.Relay(ctx, p.ID, epoch, p.outbox, p.published)
 }

@@ -32,6 +32,7 @@ func (p *pipeline) follow(ctx context.Context, updates <-chan update) error {
 		case !p.index.Behind() && p.index.Wasteful():
 			return restart("most ids in memory are no longer used")
 		}
+		p.markProgress()
 	}
 }
 

@@ -25,15 +25,18 @@ type store struct {
 	schema   postgres.Schema
 	source   *openfga.Store
 	log      *slog.Logger
+	history  postgres.History
+	rewound  bool // the database has lost commits, and no reset has said so yet; only the pipeline touches it
 
 	state struct {
 		sync.Mutex
-		validated bool
-		leading   bool
-		activity  string // the long job in hand
-		refusal   error  // why the store is not being indexed
-		status    postgres.Status
-		statusAt  time.Time
+		validated  bool
+		leading    bool
+		activity   string    // the long job in hand
+		progressAt time.Time // when a pipeline last committed something that it had followed
+		refusal    error     // why the store is not being indexed
+		status     postgres.Status
+		statusAt   time.Time
 	}
 }
 
@@ -184,4 +187,18 @@ func (s *store) setActivity(format string, args ...any) {
 	if activity != "" {
 		s.log.Info(activity)
 	}
+}
+
+func (s *store) activity() string {
+	s.state.Lock()
+	defer s.state.Unlock()
+	return s.state.activity
+}
+
+func (s *store) markProgress() { s.locked(func() { s.state.progressAt = time.Now() }) }
+
+func (s *store) lastProgress() time.Time {
+	s.state.Lock()
+	defer s.state.Unlock()
+	return s.state.progressAt
 }

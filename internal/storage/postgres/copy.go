@@ -10,6 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
+const copyBufferBytes = 64 << 10
+
 // CopyWriter writes the rows of a COPY.
 type CopyWriter struct{ out *bufio.Writer }
 
@@ -40,7 +42,7 @@ func Copy(ctx context.Context, tx pgx.Tx, table string, freeze bool, write func(
 		_ = reader.Close()
 		done <- err
 	}()
-	w := CopyWriter{bufio.NewWriterSize(pipe, 1<<16)}
+	w := CopyWriter{bufio.NewWriterSize(pipe, copyBufferBytes)}
 	err := write(&w)
 	if err == nil {
 		err = w.out.Flush()

@@ -27,8 +27,8 @@ type Definition struct {
 func (s Schema) Definition(ctx context.Context, q Querier) (Definition, error) {
 	var d Definition
 	err := q.QueryRow(ctx, s.SQL(`SELECT version, coalesce(store_id, ''), coalesce(model_id, ''), coalesce(model, ''),
-		tables, clock_param, clock_tick, fingerprint, problem, pinned FROM {schema}._definition`)).
-		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &d.Tables, &d.ClockParam, &d.ClockTick, &d.Fingerprint, &d.Problem, &d.Pinned)
+		tables, clock_param, (extract(epoch FROM clock_tick) * 1e9)::bigint, fingerprint, problem, pinned FROM {schema}._definition`)).
+		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &d.Tables, &d.ClockParam, (*int64)(&d.ClockTick), &d.Fingerprint, &d.Problem, &d.Pinned)
 	for i := range d.Tables {
 		d.Tables[i].Schema = string(s)
 	}

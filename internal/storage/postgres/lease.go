@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -25,54 +26,51 @@ type Lease struct {
 // ActivityCutOff is the activity of a leader that cannot reach OpenFGA. An indexer that can may seize its lease.
 const ActivityCutOff = "cut off from OpenFGA"
 
-// TryLease renews the lease of the given epoch or, for 0, tries to take it. It is a single
-// statement, so that a process frozen half-way holds no lock.
+// tryLease announces the candidate, and renews or takes the lease. A new epoch comes from the clock,
+// so that a database that has lost a change of leader cannot give a second one the same.
+const tryLease = `
+	WITH present AS (
+		INSERT INTO {schema}._candidates VALUES (@name, now() + @term::interval)
+		ON CONFLICT (name) DO UPDATE SET expires_at = excluded.expires_at
+	), gone AS (
+		DELETE FROM {schema}._candidates WHERE name IN (
+			SELECT name FROM {schema}._candidates WHERE expires_at < now() AND name <> @name FOR UPDATE SKIP LOCKED)
+	), me AS (
+		SELECT NOT @share OR NOT EXISTS (
+			SELECT FROM {schema}._candidates WHERE expires_at > now() AND md5(name || @schema) < md5(@name || @schema)) AS preferred
+	), taken AS (
+		UPDATE {schema}._lease SET holder = @name, expires_at = now() + @term::interval, activity = @activity,
+			epoch = CASE WHEN @epoch::bigint = 0 THEN {schema}._after(epoch) ELSE epoch END,
+			backend = CASE WHEN pg_backend_pid() = @pid::bigint THEN pg_backend_pid() END
+		FROM me
+		WHERE CASE WHEN @epoch <> 0 THEN epoch = @epoch
+			ELSE holder = @name OR expires_at < now() - CASE WHEN preferred THEN '0' ELSE @term::interval / 3 END
+				OR backend IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_get_activity(backend))
+				OR @seize AND activity = @cut_off END
+		RETURNING epoch, preferred
+	)
+	SELECT coalesce(t.epoch, 0), coalesce(t.preferred, false), l.activity = @cut_off FROM {schema}._lease l LEFT JOIN taken t ON true`
+
+// TryLease renews the lease of the given epoch or, for 0, tries to take it. With seize, it also takes it from a holder that is cut off.
 func (c Candidate) TryLease(ctx context.Context, pool *pgxpool.Pool, epoch int64, activity string, seize bool) (Lease, error) {
 	var lease Lease
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
-		return conn.QueryRow(ctx, c.Schema.SQL(`
-			WITH present AS (
-				INSERT INTO {schema}._indexers VALUES ($1, now() + $2::interval)
-				ON CONFLICT (name) DO UPDATE SET expires_at = excluded.expires_at
-			), gone AS (
-				DELETE FROM {schema}._indexers WHERE name IN (
-					SELECT name FROM {schema}._indexers WHERE expires_at < now() AND name <> $1 FOR UPDATE SKIP LOCKED)
-			), me AS (
-				SELECT NOT $3 OR NOT EXISTS (
-					SELECT FROM {schema}._indexers WHERE expires_at > now() AND md5(name || $4) < md5($1 || $4)) AS preferred
-			), taken AS (
-				UPDATE {schema}._lease SET holder = $1, epoch = epoch + ($5::bigint = 0)::integer, expires_at = now() + $2::interval,
-					activity = $6, backend = CASE WHEN pg_backend_pid() = $7::bigint THEN pg_backend_pid() END
-				FROM me
-				WHERE CASE WHEN $5 <> 0 THEN epoch = $5
-					ELSE holder = $1 OR expires_at < now() - CASE WHEN preferred THEN '0' ELSE $2::interval / 3 END
-						OR backend IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_get_activity(backend))
-						OR $8 AND activity = $9 END
-				RETURNING epoch, preferred
-			)
-			SELECT coalesce(t.epoch, 0), coalesce(t.preferred, false), l.activity = $9 FROM {schema}._lease l LEFT JOIN taken t ON true`),
-			c.Name, c.Term, c.Share, string(c.Schema), epoch, activity, int64(conn.Conn().PgConn().PID()), seize, ActivityCutOff).
-			Scan(&lease.Epoch, &lease.Preferred, &lease.HolderCutOff)
+		args := pgx.NamedArgs{
+			"name": c.Name, "term": c.Term, "share": c.Share, "schema": string(c.Schema), "epoch": epoch,
+			"activity": activity, "pid": int64(conn.Conn().PgConn().PID()), "seize": seize, "cut_off": ActivityCutOff,
+		}
+		return writeAtOnce(ctx, conn, func(b *pgx.Batch) {
+			b.Queue(c.Schema.SQL(tryLease), args).
+				QueryRow(func(row pgx.Row) error { return row.Scan(&lease.Epoch, &lease.Preferred, &lease.HolderCutOff) })
+		})
 	})
 	return lease, c.Schema.explain(err)
 }
 
 // Release ends the lease, if it is the candidate's. One that is leaving also withdraws its claim.
-func (c Candidate) Release(ctx context.Context, q Querier, leaving bool) error {
-	_, err := q.Exec(ctx, c.Schema.SQL(`
-		WITH gone AS (DELETE FROM {schema}._indexers WHERE name = $1 AND $2)
-		UPDATE {schema}._lease SET holder = '', epoch = epoch + 1, expires_at = now(), backend = NULL WHERE holder = $1`), c.Name, leaving)
-	return err
+func (c Candidate) Release(ctx context.Context, pool *pgxpool.Pool, leaving bool) error {
+	return c.Schema.exec(ctx, pool, `
+		WITH gone AS (DELETE FROM {schema}._candidates WHERE name = @name AND @leaving)
+		UPDATE {schema}._lease SET holder = '', epoch = epoch + 1, expires_at = now(), backend = NULL WHERE holder = @name`,
+		pgx.NamedArgs{"name": c.Name, "leaving": leaving})
 }
-
-// LeasePool gives a small pool of its own for leases, so that no build can starve them. Its
-// connections are never recycled, since a lease ends with the connection that last renewed it.
-func LeasePool(ctx context.Context, like *pgxpool.Pool) (*pgxpool.Pool, error) {
-	const forever = 100 * 365 * 24 * time.Hour
-	config := like.Config()
-	config.MaxConns, config.MinConns, config.MaxConnLifetime, config.MaxConnIdleTime = LeaseConnections, 0, forever, forever
-	return pgxpool.NewWithConfig(ctx, config)
-}
-
-// LeaseConnections is the size of LeasePool.
-const LeaseConnections = 2

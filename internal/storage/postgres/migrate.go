@@ -12,10 +12,16 @@ import (
 	"github.com/fgaindex/fgaindex/migrations"
 )
 
+// ErrLocked means that a change of the schema has given way to a long transaction, such as pg_dump's, and can be tried again.
+var ErrLocked = errors.New("another transaction, such as a dump, holds a lock on the index's tables")
+
+// briefLockWait bounds the wait for a table, during which its readers and the leader wait too.
+const briefLockWait = `SET LOCAL lock_timeout = '300ms';`
+
 // Migrate creates the schema or brings it up to date, in one transaction. Any number of indexers may try at once.
 // It is written here because migration libraries hold a session's lock, which a transaction pooler cannot keep.
 func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
-	err := pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
+	err := transact(ctx, pool, beginWrite, "", func(tx pgx.Tx) error {
 		if _, err := tx.Exec(ctx, `SELECT pg_advisory_xact_lock(hashtext('fgaindex'), hashtext($1))`, string(s)); err != nil {
 			return err
 		}
@@ -28,7 +34,7 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		if err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_namespace WHERE nspname = $1)`, string(s)).Scan(&exists); err != nil {
 			return err
 		}
-		script := s.SQL(`SET LOCAL search_path = {schema}, pg_temp; CREATE TABLE IF NOT EXISTS {schema}._migrations (name text PRIMARY KEY);`)
+		script := briefLockWait + s.SQL(`SET LOCAL search_path = {schema}, pg_temp; CREATE TABLE IF NOT EXISTS {schema}._migrations (name text PRIMARY KEY);`)
 		if !exists {
 			script = s.SQL(`CREATE SCHEMA {schema};`) + script
 		}
@@ -42,6 +48,9 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 		_, err = tx.Exec(ctx, script)
 		return err
 	})
+	if HasCode(err, LockNotAvailable) || HasCode(err, deadlockDetected) {
+		return ErrLocked
+	}
 	if HasCode(err, insufficientPrivilege) {
 		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION %s: %w", s.SQL("{schema}"), Role(pool), err)
 	}

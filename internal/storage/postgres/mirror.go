@@ -2,48 +2,11 @@ package postgres
 
 import (
 	"context"
-	"hash/maphash"
-	"iter"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
-
-// ReplaceTuples makes the mirror hold exactly these tuples, streaming them. Of a key that repeats, the last counts.
-func (s Schema) ReplaceTuples(ctx context.Context, tx pgx.Tx, pages iter.Seq2[[]tuple.Tuple, error]) error {
-	if _, err := tx.Exec(ctx, s.SQL(`DELETE FROM {schema}._tuples`)); err != nil {
-		return err
-	}
-	var repeats []tuple.Change
-	seed, seen := maphash.MakeSeed(), map[uint64]struct{}{}
-	err := Copy(ctx, tx, s.SQL(`{schema}._tuples`), false, func(w *CopyWriter) error {
-		for page, err := range pages {
-			if err != nil {
-				return err
-			}
-			for _, t := range page {
-				hash := maphash.Comparable(seed, t.Key)
-				if _, again := seen[hash]; again {
-					repeats = append(repeats, tuple.Change{Tuple: t})
-					continue
-				}
-				seen[hash] = struct{}{}
-				if err := w.Row(t.Object, t.Relation, t.User, t.Condition, t.Context); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	var b pgx.Batch
-	s.ApplyTuples(&b, repeats)
-	b.Queue(s.SQL(`ANALYZE {schema}._tuples`))
-	return tx.SendBatch(ctx, &b).Close()
-}
 
 // columns holds tuples the way unnest wants them.
 type columns struct{ objects, relations, subjects, conditions, contexts []string }

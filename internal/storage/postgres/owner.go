@@ -5,14 +5,16 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 )
 
 // AssignStore gives a schema to a store, unless it holds another.
-func (s Schema) AssignStore(ctx context.Context, q Querier, storeID string) error {
-	if _, err := q.Exec(ctx, s.SQL(`UPDATE {schema}._definition SET store_id = $1, version = version + 1 WHERE store_id IS NULL`), storeID); err != nil {
-		return s.explain(err)
+func (s Schema) AssignStore(ctx context.Context, pool *pgxpool.Pool, storeID string) error {
+	err := s.exec(ctx, pool, `UPDATE {schema}._definition SET store_id = @store, version = version + 1 WHERE store_id IS NULL`, pgx.NamedArgs{"store": storeID})
+	if err != nil {
+		return err
 	}
-	d, err := s.Definition(ctx, q)
+	d, err := s.Definition(ctx, pool)
 	if err != nil {
 		return err
 	}

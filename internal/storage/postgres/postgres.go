@@ -1,5 +1,5 @@
 // Package postgres keeps an index's own state: the tuple mirror, the cursor, the outbox and the lease.
-// It touches nothing outside the index's schema, and holds no lock or setting beyond a transaction.
+// It touches nothing outside the index's schema, and behind a pooler it holds no lock or setting beyond a transaction.
 package postgres
 
 import (
@@ -8,11 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgxpool"
 )
 
 // Querier is a pool, a connection or a transaction.
@@ -21,37 +19,6 @@ type Querier interface {
 	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
 	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
 }
-
-// Connect opens a pool and checks that it works.
-func Connect(ctx context.Context, url, program string, size int) (*pgxpool.Pool, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil { // pgx's own message quotes the URL, and cannot always find the password in it
-		return nil, errors.New("--database-url is neither a URL such as postgres://user:password@host/database nor a list of key=value")
-	}
-	config.MaxConns = int32(size)
-	config.PingTimeout = 3 * time.Second
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 5 * time.Second
-	}
-	if config.ConnConfig.RuntimeParams["application_name"] == "" {
-		config.ConnConfig.RuntimeParams["application_name"] = "fgaindex-" + program
-	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
-		return nil, err
-	}
-	if err := pool.Ping(ctx); err != nil {
-		pool.Close()
-		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok { // without the other attempts that pgx lists
-			return nil, fmt.Errorf("the connection was refused by Postgres; check --database-url: %s", refusal.Message)
-		}
-		return nil, fmt.Errorf("cannot reach Postgres; check --database-url: %s", strings.Join(strings.Fields(err.Error()), " "))
-	}
-	return pool, nil
-}
-
-// Role is the quoted name of the role that a pool signs in as.
-func Role(pool *pgxpool.Pool) string { return pgx.Identifier{pool.Config().ConnConfig.User}.Sanitize() }
 
 // Schema is the name of the schema that holds one store's index.
 type Schema string
@@ -80,6 +47,11 @@ const (
 	insufficientPrivilege = "42501"
 	duplicateStatement    = "42P05"
 	unknownStatement      = "26000"
+	readOnlyTransaction   = "25006"
+	featureNotSupported   = "0A000" // also what a replica says to BEGIN READ WRITE
+	fenced                = "P0001" // raised by _fence
+	historyChanged        = "FG001" // raised by _follow
+	deadlockDetected      = "40P01"
 	DependentObjects      = "2BP01"
 	LockNotAvailable      = "55P03"
 )

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
@@ -16,13 +17,16 @@ type Repair struct {
 }
 
 // RequestRepair leaves a request for whichever indexer leads, and gives its id.
-func (s Schema) RequestRepair(ctx context.Context, q Querier, r Repair) (int64, error) {
+func (s Schema) RequestRepair(ctx context.Context, pool *pgxpool.Pool, r Repair) (int64, error) {
 	keys := make([]string, len(r.Tuples))
 	for i, k := range r.Tuples {
 		keys[i] = k.String()
 	}
 	var id int64
-	err := q.QueryRow(ctx, s.SQL(`INSERT INTO {schema}._repairs (everything, tuples) VALUES ($1, $2) RETURNING id`), r.Everything, keys).Scan(&id)
+	err := writeAtOnce(ctx, pool, func(b *pgx.Batch) {
+		b.Queue(s.SQL(`INSERT INTO {schema}._repairs (everything, tuples) VALUES ($1, $2) RETURNING id`), r.Everything, keys).
+			QueryRow(func(row pgx.Row) error { return row.Scan(&id) })
+	})
 	return id, s.explain(err)
 }
 

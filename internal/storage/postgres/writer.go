@@ -2,7 +2,10 @@ package postgres
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -10,43 +13,119 @@ import (
 
 // Writer makes the only transactions that may change an index.
 type Writer struct {
-	Schema Schema
-	Pool   *pgxpool.Pool
-	Epoch  int64
+	Schema  Schema
+	Pool    *pgxpool.Pool
+	Epoch   int64    // of the lease
+	History *History // nil for a writer that keeps nothing in memory
 }
 
-// Write runs fn in a transaction that fails unless the lease is still of the writer's epoch.
+// History is a process's memory of its last commit to a schema. It outlives writers and leases.
+type History struct {
+	mu   sync.Mutex // held throughout a transaction
+	last int64
+}
+
+// MarkRewound records that the database is known, from outside it, to have lost commits. Write fails until the next Open.
+func (h *History) MarkRewound() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.last = math.MaxInt64
+}
+
+// fence gives the SQL that opens a writing transaction. Only an abandoned transaction holds its lock for long.
+func (w Writer) fence() string {
+	const (
+		// Every statement finds its rows by key. Plans are cached, and must stay right when a table has since grown.
+		planByKey = `SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off;`
+		// A crash must not undo a commit whose events have been published.
+		durable = `SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off';`
+	)
+	return planByKey + durable +
+		fmt.Sprintf(`SET LOCAL lock_timeout = '5s'; SELECT %s._fence(%d); SET LOCAL lock_timeout = 0;`, w.Schema.SQL("{schema}"), w.Epoch)
+}
+
+// Write runs fn in a transaction that fails unless the lease is still of the writer's epoch, and the
+// database's last commit is this process's. It is safe for concurrent use; the transactions take turns.
 func (w Writer) Write(ctx context.Context, fn func(pgx.Tx) error) error {
-	// Every statement here finds its rows by key. Plans are cached, and must stay right when a table has since grown.
-	begin := fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off;
-		SET LOCAL enable_mergejoin = off; SET LOCAL jit = off; %s; SELECT %s._fence(%d)`, noTimeouts, w.Schema.SQL("{schema}"), w.Epoch)
-	return pgx.BeginTxFunc(ctx, w.Pool, pgx.TxOptions{BeginQuery: begin}, fn)
+	if w.History == nil {
+		return transact(ctx, w.Pool, beginWrite, w.fence(), fn)
+	}
+	w.History.mu.Lock()
+	defer w.History.mu.Unlock()
+	follow := fmt.Sprintf(`SELECT %s._follow(%d)`, w.Schema.SQL("{schema}"), w.History.last)
+	if err := transact(ctx, w.Pool, beginWrite, w.fence()+follow, fn); err != nil {
+		return err
+	}
+	w.History.last++
+	return nil
 }
 
-// noTimeouts lifts the limits that the application's database may set, which a build would exceed.
-const noTimeouts = `SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`
+var errRestoreUnderWay = errors.New("the mirror has no primary key, so a restore of the schema seems to be under way")
 
-// TerminatePrevious ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
-func (w Writer) TerminatePrevious(ctx context.Context) error {
-	_, err := w.Pool.Exec(ctx, w.Schema.SQL(`
-		SELECT pg_terminate_backend(pid) FROM pg_locks
-		WHERE locktype = 'advisory' AND granted AND classid = $1::text::regclass::oid AND objid = 0 AND objsubid = 2
+// Open is a writer's first transaction, in which fn reads the state to go on from. If the database has been restored
+// or has failed over since its last commit, rewound is true: events then have a new epoch, and count as having been off.
+func (w Writer) Open(ctx context.Context, fn func(tx pgx.Tx, rewound bool) error) error {
+	if err := w.terminatePrevious(ctx); err != nil {
+		return err
+	}
+	w.History.mu.Lock()
+	defer w.History.mu.Unlock()
+	var last int64
+	err := transact(ctx, w.Pool, beginWrite, w.fence(), func(tx pgx.Tx) error {
+		var intact, complete bool
+		err := tx.QueryRow(ctx, w.Schema.SQL(`SELECT commit, xmin = written_by AND origin = {schema}._origin(),
+			EXISTS (SELECT FROM pg_index WHERE indrelid = $1::text::regclass AND indisprimary) FROM {schema}._history`), w.Schema.SQL("{schema}._tuples")).
+			Scan(&last, &intact, &complete)
+		if err != nil {
+			return err
+		}
+		if !complete { // a restore makes keys after it has loaded every table
+			return errRestoreUnderWay
+		}
+		rewound := !intact || last < w.History.last
+		if rewound {
+			if err := tx.QueryRow(ctx, w.Schema.SQL(startNewHistory)).Scan(&last); err != nil {
+				return err
+			}
+		}
+		return fn(tx, rewound)
+	})
+	if err == nil {
+		w.History.last = last
+	}
+	return err
+}
+
+// startNewHistory moves the counters beyond every value that the lost commits may have used.
+const startNewHistory = `
+	WITH outbox AS (DELETE FROM {schema}._outbox),
+	events AS (UPDATE {schema}._cursor SET event_epoch = DEFAULT, event_seq = {schema}._after(event_seq), events_on = false),
+	definition AS (UPDATE {schema}._definition SET version = {schema}._after(version))
+	UPDATE {schema}._history SET commit = {schema}._after(commit), origin = DEFAULT, written_by = DEFAULT RETURNING commit`
+
+// terminatePrevious ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
+func (w Writer) terminatePrevious(ctx context.Context) error {
+	var pids []int32
+	err := w.Pool.QueryRow(ctx, w.Schema.SQL(`SELECT ARRAY(SELECT pid FROM pg_locks
+		WHERE locktype = 'advisory' AND granted AND classid = @lease::text::regclass::oid AND objid = 0 AND objsubid = 2
 		AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-		AND EXISTS (SELECT FROM {schema}._lease WHERE epoch = $2)`), w.Schema.SQL("{schema}._lease"), w.Epoch)
+		AND EXISTS (SELECT FROM {schema}._lease WHERE epoch = @epoch))`),
+		pgx.NamedArgs{"lease": w.Schema.SQL("{schema}._lease"), "epoch": w.Epoch}).Scan(&pids)
+	if err != nil || len(pids) == 0 {
+		return err
+	}
+	err = writeAtOnce(ctx, w.Pool, func(b *pgx.Batch) {
+		b.Queue(asLoginRole)
+		b.Queue(`SELECT pg_terminate_backend(pid) FROM unnest($1::integer[]) pid`, pids)
+	})
 	if HasCode(err, insufficientPrivilege) {
 		return fmt.Errorf("cannot end the last leader's transaction; give all indexers one Postgres role: %w", err)
 	}
 	return err
 }
 
-// Snapshot runs fn on one unchanging, read-only view of the database.
-func Snapshot(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) error {
-	return pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{BeginQuery: `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off; ` + noTimeouts}, fn)
-}
-
 // InitialWriter gives a writer for a schema that no indexer has ever led. It stops working when one does.
-func (s Schema) InitialWriter(ctx context.Context, pool *pgxpool.Pool) (Writer, bool, error) {
-	var neverLed bool
-	err := pool.QueryRow(ctx, s.SQL(`SELECT epoch = 0 FROM {schema}._lease`)).Scan(&neverLed)
+func (s Schema) InitialWriter(ctx context.Context, pool *pgxpool.Pool) (w Writer, neverLed bool, err error) {
+	err = pool.QueryRow(ctx, s.SQL(`SELECT epoch = 0 FROM {schema}._lease`)).Scan(&neverLed)
 	return Writer{Schema: s, Pool: pool}, neverLed, err
 }

@@ -1,0 +1,96 @@
+package postgres
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// LeaseConnections is the size of Pools.Leases.
+const LeaseConnections = 2
+
+const (
+	// workLifetime bounds how long an indexer writes to a former primary that is still up,
+	// once its address leads to another server.
+	workLifetime = 15 * time.Second
+	// leaseLifetime is for ever, since a lease ends with the connection that last renewed it.
+	leaseLifetime = 100 * 365 * 24 * time.Hour
+)
+
+// Pools are an indexer's connections.
+type Pools struct {
+	Work   *pgxpool.Pool
+	Leases *pgxpool.Pool // apart, so that no build can starve them
+
+	stop     context.CancelFunc
+	watching sync.WaitGroup
+}
+
+// ConnectIndexer opens both pools, with size connections in all. A working connection on which
+// neither side does anything for stallLimit is closed, so that its statement fails.
+func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.Duration, log *slog.Logger) (*Pools, error) {
+	work, err := poolConfig(url, "indexer", readerSettings+", "+writerSettings)
+	if err != nil {
+		return nil, err
+	}
+	preferPrimary(&work.ConnConfig.Config)
+	leases := work.Copy()
+	leases.MaxConns, leases.MinConns, leases.MinIdleConns = LeaseConnections, 0, 0
+	leases.MaxConnLifetime, leases.MaxConnIdleTime = leaseLifetime, leaseLifetime
+	work.MaxConns, work.MaxConnLifetime, work.MaxConnLifetimeJitter = int32(size-LeaseConnections), workLifetime, 0
+	dog := newWatchdog(work.ConnConfig, stallLimit, log)
+
+	p := &Pools{}
+	if p.Work, err = openPool(ctx, work); err != nil {
+		return nil, err
+	}
+	if p.Leases, err = pgxpool.NewWithConfig(ctx, leases); err != nil {
+		p.Work.Close()
+		return nil, err
+	}
+	ctx, p.stop = context.WithCancel(context.WithoutCancel(ctx))
+	p.watching.Go(func() { dog.run(ctx, p) })
+	return p, nil
+}
+
+// preferPrimary makes a URL that lists several servers pass over the replicas, unless it says otherwise.
+func preferPrimary(config *pgconn.Config) {
+	another := func(f *pgconn.FallbackConfig) bool { return f.Host != config.Host || f.Port != config.Port }
+	if config.ValidateConnect == nil && slices.ContainsFunc(config.Fallbacks, another) {
+		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
+	}
+}
+
+// ReconnectAfter drops every connection if err suggests that they lead to the wrong server:
+// a replica, or one with another history or another leader.
+func (p *Pools) ReconnectAfter(err error) {
+	if HasCode(err, readOnlyTransaction) || HasCode(err, featureNotSupported) || HasCode(err, historyChanged) || HasCode(err, fenced) {
+		p.Work.Reset()
+		p.Leases.Reset()
+	}
+}
+
+// RequireWritable fails unless the working connections lead to a server that takes writes.
+func (p *Pools) RequireWritable(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	err := writeAtOnce(ctx, p.Work, func(*pgx.Batch) {})
+	if err != nil {
+		p.Work.Reset()
+	}
+	return err
+}
+
+// Close drops every connection.
+func (p *Pools) Close() {
+	p.stop()
+	p.watching.Wait()
+	p.Leases.Close()
+	p.Work.Close()
+}
