@@ -54,3 +54,51 @@ END $$;
 
 -- Every indexer of this format that could take the lease.
 CREATE TABLE _candidates (LIKE _indexers INCLUDING ALL);
+
+-- Waiting for the index -------------------------------------------------------------------------------
+
+-- What the feed has learned of OpenFGA's change log. It is written with _cursor.
+CREATE TABLE _feed (
+    one    boolean PRIMARY KEY DEFAULT true CHECK (one),
+    anchor timestamptz,                  -- of an entry after the cursor; if that is gone, the log was rewound or pruned
+    delay  interval NOT NULL DEFAULT '0', -- how late entries reach the log
+    doubt  text NOT NULL DEFAULT ''      -- why the log may lack a write that was acknowledged a moment ago
+);
+INSERT INTO _feed DEFAULT VALUES;
+
+-- It is volatile, so it sees what was committed while the calling statement waited.
+CREATE FUNCTION _feed_trusted() RETURNS boolean
+LANGUAGE plpgsql VOLATILE SET search_path FROM CURRENT AS $$ BEGIN RETURN (SELECT doubt = '' FROM _feed); END $$;
+
+CREATE FUNCTION wait_for_sync(since timestamptz DEFAULT clock_timestamp(), timeout interval DEFAULT '2 seconds', subject text DEFAULT NULL)
+RETURNS boolean
+LANGUAGE plpgsql VOLATILE SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+    began  timestamptz := clock_timestamp();
+    synced boolean;
+BEGIN
+    IF since IS NULL OR timeout IS NULL THEN
+        RAISE EXCEPTION 'wait_for_sync cannot take NULL for since or timeout; leave the argument out to get its default'
+            USING ERRCODE = 'null_value_not_allowed';
+    END IF;
+    BEGIN
+        LOOP
+            SELECT coalesce(since <= CASE
+                WHEN wait_for_sync.subject IS NULL THEN least(c.synced_at, (SELECT min(s.synced_at) FROM _stale s))
+                ELSE synced_at(wait_for_sync.subject) END, false)
+            INTO synced FROM _cursor c;
+            IF NOT synced AND current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+                RAISE EXCEPTION 'wait_for_sync cannot see the index move under % isolation', upper(current_setting('transaction_isolation'))
+                    USING ERRCODE = 'invalid_transaction_state', HINT = 'Call it before this transaction, in one that is READ COMMITTED.';
+            END IF;
+            EXIT WHEN synced OR clock_timestamp() >= began + timeout;
+            -- This lock is a flag, which asks the indexer to re-read the log now. Nobody ever waits for it.
+            PERFORM pg_try_advisory_xact_lock_shared(hashtext('fgaindex waiter'), hashtext(current_schema()::text));
+            -- Most waits take milliseconds. A longer one looks less often.
+            PERFORM pg_sleep(least(greatest(0.001, extract(epoch FROM clock_timestamp() - began) / 20), 0.05));
+        END LOOP;
+        RAISE SQLSTATE 'FG002';
+    EXCEPTION WHEN SQLSTATE 'FG002' THEN -- leaving the block this way releases its locks, however long the caller's transaction lasts
+        RETURN synced;
+    END;
+END $$;

@@ -28,13 +28,14 @@ type Indexer struct {
 	Reconcile     cron.Schedule // nil for off
 	ReconcileRate int           // OpenFGA requests a second
 
-	Poll     time.Duration
-	IdlePoll time.Duration
-	Window   time.Duration // 0 turns the re-read off
-	StepRows int
-	MaxRows  int64 // 0 for no budget
-	Migrate  bool
-	Lease    time.Duration
+	Poll                 time.Duration
+	IdlePoll             time.Duration
+	Window               time.Duration // 0 turns the re-read off
+	MaxRequestsPerSecond int           // to OpenFGA; 0 for no limit
+	StepRows             int
+	MaxRows              int64 // 0 for no budget
+	Migrate              bool
+	Lease                time.Duration
 
 	OutboxLimit int
 	NATS        NATS
@@ -77,7 +78,8 @@ func (x *Indexer) settings() []setting {
 		one("reconcile", &x.Reconcile, schedule, "@hourly", "when to compare the index with OpenFGA: a cron expression, or off"),
 		one("reconcile-rate", &x.ReconcileRate, number(1), "50", "the most OpenFGA requests a second while reconciling"),
 		one("poll", &x.Poll, duration(time.Millisecond), "50ms", "how often to ask OpenFGA for changes"),
-		one("idle-poll", &x.IdlePoll, duration(time.Millisecond), "2s", "how often to ask for an idle store's changes, when there are several stores"),
+		one("idle-poll", &x.IdlePoll, duration(time.Millisecond), "2s", "the longest pause between an idle store's polls; a single store pauses for at most 5 polls"),
+		one("max-requests-per-second", &x.MaxRequestsPerSecond, number(0), "0", "the most requests to OpenFGA, for all stores together; 0 for no limit"),
 		one("window", &x.Window, duration(0), "5s", "how far back to re-read for late commits; 0 turns that off and can lose revocations"),
 		one("step-rows", &x.StepRows, number(1), "20000", "the most rows in one transaction of a large change"),
 		one("max-rows", &x.MaxRows, number[int64](0), "50000000", "refuse a first build of more rows than this; 0 for no limit"),

@@ -47,7 +47,7 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 		if err != nil {
 			return err
 		}
-		_, err = s.source.Ping(ctx)
+		err = s.source.Ping(ctx)
 		if err != nil && (!openfga.IsStoreGone(err) || stored.ModelID != "") {
 			return err
 		}

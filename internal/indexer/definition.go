@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
@@ -15,15 +14,14 @@ import (
 
 // modelState is what OpenFGA says of a store, apart from its tuples.
 type modelState struct {
-	model      openfga.Model
-	missing    error     // set when the store or its model does not exist
-	serverTime time.Time // set by a ping
+	model   openfga.Model
+	missing error // set when the store or its model does not exist
 }
 
 // fetchModel fetches the model that the index must follow and, with ping, checks that the store exists.
 func (s *store) fetchModel(ctx context.Context, ping bool) (o modelState, err error) {
 	if ping {
-		o.serverTime, err = s.source.Ping(ctx)
+		err = s.source.Ping(ctx)
 	}
 	if err == nil {
 		o.model, err = s.source.Model(ctx, s.ModelID)

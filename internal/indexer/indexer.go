@@ -38,6 +38,7 @@ type Indexer struct {
 	openfga   *openfga.Client
 	publisher *events.Publisher // nil without NATS
 	metrics   *metrics
+	waiters   waiters
 
 	// These jobs keep a connection for long, so each kind may take only some of the pool. A store that
 	// is built and only has to be loaded again never waits for others to be read from OpenFGA.
@@ -66,6 +67,7 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 		if x.openfga, err = openfga.New(&settings.Common, registry); err != nil {
 			return nil, err
 		}
+		x.openfga.LimitRate(settings.MaxRequestsPerSecond)
 	}
 	x.pools, err = postgres.ConnectIndexer(ctx, settings.DatabaseURL.Reveal(), settings.MaxConnections, stallLimit(settings.Lease), log)
 	if err != nil {
@@ -101,6 +103,11 @@ func (x *Indexer) Run(ctx context.Context) error {
 	if err := x.connectNATS(); err != nil {
 		return err
 	}
+	var background sync.WaitGroup
+	defer background.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	background.Go(func() { x.waiters.watch(ctx, x.pool, x.settings.Poll) })
 	stores, err := x.findStores(ctx, true)
 	if err != nil {
 		return err

@@ -83,7 +83,7 @@ func (s *store) stepDown(ctx context.Context, reason error, standbyPoll time.Dur
 // claim tries to take the lease, but only with a way to OpenFGA, and also from a leader that has none.
 func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 	reaches := func() bool {
-		_, err := s.source.Ping(ctx)
+		err := s.source.Ping(ctx)
 		return err == nil || openfga.IsStoreGone(err)
 	}
 	if s.openfga.CutOffFor() > 0 && !reaches() {

@@ -52,12 +52,15 @@ func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 			epoch := p.cursor.EventEpoch
 			helpers.Go(func() { p.relayEvents(ctx, epoch) })
 		}
-		updates, modelID := make(chan update), p.definition.ModelID
-		helpers.Go(func() { p.watch(ctx, modelID, updates) })
+		updates, model := make(chan update), openfga.Model{ID: p.definition.ModelID, JSON: []byte(p.definition.Model)}
+		helpers.Go(func() { p.watch(ctx, model, updates) })
 		err = p.follow(ctx, updates)
 	}
 	if errors.Is(err, openfga.ErrBadPosition) {
 		return p.forgetCursor(ctx, err)
+	}
+	if errors.Is(err, openfga.ErrTooOld) {
+		return refusal{err}
 	}
 	return err
 }
@@ -108,7 +111,7 @@ func (p *pipeline) open(ctx context.Context) error {
 		ctx = openfga.WithPatience(ctx, 20*time.Second)
 	}
 	if seen.missing == nil {
-		if err := p.openFeed(ctx, seen, repair); err != nil {
+		if err := p.openFeed(ctx, repair); err != nil {
 			return err
 		}
 	}
@@ -180,10 +183,15 @@ func (p *pipeline) redefine(b *pgx.Batch, wanted postgres.Definition) {
 }
 
 // openFeed starts the feed, first copying the store into the mirror if there is no cursor or a rebuild asks for it.
-func (p *pipeline) openFeed(ctx context.Context, seen modelState, repair postgres.Repair) error {
+func (p *pipeline) openFeed(ctx context.Context, repair postgres.Repair) error {
 	if p.cursor.Feed.Start.IsZero() || repair.Everything {
 		p.setActivity("reading the store")
-		p.cursor.Feed = storedPosition(feed.Begin(seen.serverTime, p.settings.Window))
+		start, err := feed.Begin(ctx, p.source, p.settings.Window, p.log)
+		if err != nil {
+			return err
+		}
+		start.Delay = p.cursor.Feed.Delay
+		p.cursor.Feed = storedPosition(start)
 		tuples, err := postgres.SpoolTuples(p.readStore(ctx))
 		if err != nil {
 			return err
@@ -225,7 +233,7 @@ func (s *store) readStore(ctx context.Context) iter.Seq2[[]tuple.Tuple, error] {
 
 // forgetCursor makes the next pipeline read the whole store again. The rows stay until it has.
 func (p *pipeline) forgetCursor(ctx context.Context, cause error) error {
-	p.cursor.Feed = postgres.FeedPosition{}
+	p.cursor.Feed = postgres.FeedPosition{Delay: p.cursor.Feed.Delay}
 	if err := p.send(ctx, &pgx.Batch{}); err != nil {
 		return err
 	}
@@ -233,5 +241,5 @@ func (p *pipeline) forgetCursor(ctx context.Context, cause error) error {
 }
 
 func storedPosition(c feed.Cursor) postgres.FeedPosition {
-	return postgres.FeedPosition{Token: c.Token, Start: c.Start, Newest: c.Newest}
+	return postgres.FeedPosition{Token: c.Token, Start: c.Start, Newest: c.Newest, Anchor: c.Anchor, Delay: c.Delay}
 }

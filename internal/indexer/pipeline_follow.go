@@ -64,6 +64,9 @@ func (p *pipeline) next(ctx context.Context, updates <-chan update) (u update, d
 }
 
 func (p *pipeline) apply(ctx context.Context, u update) error {
+	if u.applied != nil {
+		defer close(u.applied)
+	}
 	var b pgx.Batch
 	if u.changed != nil {
 		current := p.index
@@ -89,7 +92,7 @@ func (p *pipeline) apply(ctx context.Context, u update) error {
 // advanceCursor moves the cursor past a batch that is about to be committed.
 func (p *pipeline) advanceCursor(batch feed.Batch) {
 	if !batch.Cursor.Start.IsZero() {
-		p.cursor.Feed = storedPosition(batch.Cursor)
+		p.cursor.Feed, p.cursor.FeedDoubt = storedPosition(batch.Cursor), batch.Doubt
 	}
 	if !batch.Synced.IsZero() {
 		p.cursor.SyncedAt, p.caughtUp = p.database.TimeAt(batch.Synced), true

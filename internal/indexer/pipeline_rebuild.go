@@ -23,7 +23,7 @@ func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres
 	var batch feed.Batch
 	if p.feed != nil {
 		var err error
-		if batch, err = p.feed.Poll(ctx); err != nil {
+		if batch, err = p.catchUp(ctx); err != nil {
 			return err
 		}
 		if seen, err = p.fetchModelRetrying(ctx, true); err != nil {

@@ -92,6 +92,11 @@ func (s *store) validateAndMigrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if seen.missing == nil {
+		if err := s.source.RequireVersion(ctx); err != nil {
+			return err
+		}
+	}
 	wanted, err := s.define(stored, seen)
 	if err != nil {
 		return err

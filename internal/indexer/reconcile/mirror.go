@@ -43,10 +43,7 @@ func (r *run) compareMirror(ctx context.Context) error {
 	}
 	r.mirror = nil
 	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), FeedCursor(r.cursor.Feed), r.Window, nil, r.Log)
-	changes, err := r.catchUp(ctx)
-	for _, c := range changes {
-		delete(suspects, c.Key)
-	}
+	err := r.catchUp(ctx, func(c tuple.Change) { delete(suspects, c.Key) })
 	r.Tuples = slices.SortedFunc(maps.Keys(suspects), func(a, b tuple.Key) int { return strings.Compare(a.Object, b.Object) })
 	for _, key := range r.Tuples {
 		r.example("%s: %s", suspects[key], key)
@@ -54,8 +51,13 @@ func (r *run) compareMirror(ctx context.Context) error {
 	return err
 }
 
-func (r *run) catchUp(ctx context.Context) ([]tuple.Change, error) {
-	batch, err := r.feed.Poll(ctx)
-	r.index.Evaluate(batch.Changes, r.database.TimeAt(time.Now()))
-	return batch.Changes, err
+// catchUp brings the engine to the end of the log, and shows each change to visit.
+func (r *run) catchUp(ctx context.Context, visit func(tuple.Change)) error {
+	return r.feed.CatchUp(ctx, func(batch feed.Batch) error {
+		for _, c := range batch.Changes {
+			visit(c)
+		}
+		r.index.Evaluate(batch.Changes, r.database.TimeAt(time.Now()))
+		return nil
+	})
 }

@@ -8,5 +8,5 @@ import (
 
 // FeedCursor gives the feed's cursor for a stored position.
 func FeedCursor(p postgres.FeedPosition) feed.Cursor {
-	return feed.Cursor{Position: openfga.Position{Token: p.Token, Start: p.Start}, Newest: p.Newest}
+	return feed.Cursor{Position: openfga.Position{Token: p.Token, Start: p.Start}, Newest: p.Newest, Anchor: p.Anchor, Delay: p.Delay}
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
-	"github.com/fgaindex/fgaindex/internal/source/feed"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
@@ -16,6 +15,8 @@ import (
 const (
 	samples = 25 // grants, and as many denials, of each relation
 	rounds  = 3  // for which a disagreement must last
+
+	roundPause = 400 * time.Millisecond // lets a write that is under way finish
 )
 
 // question is one subject, relation and object, with the engine's answer.
@@ -61,10 +62,10 @@ func (r *run) compareAnswers(ctx context.Context) error {
 			return nil
 		}
 		select {
-		case <-time.After(feed.SyncEvery): // so that the next poll re-reads
+		case <-time.After(roundPause):
 		case <-ctx.Done():
 		}
-		if _, err := r.catchUp(ctx); err != nil {
+		if err := r.catchUp(ctx, func(tuple.Change) {}); err != nil {
 			return err
 		}
 		open = nil

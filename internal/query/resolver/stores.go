@@ -116,7 +116,7 @@ func (s *Stores) only(ctx context.Context) (*Store, error) {
 
 // ping fails unless the store exists.
 func (s *Stores) ping(ctx context.Context, store *openfga.Store) error {
-	_, err := limited(ctx, s.limiter, store.Ping)
+	_, err := limited(ctx, s.limiter, func(ctx context.Context) (struct{}, error) { return struct{}{}, store.Ping(ctx) })
 	if openfga.IsStoreGone(err) {
 		return noSuchStore(store.ID)
 	}

@@ -1,97 +1,131 @@
 package feed
 
 import (
-	"hash/maphash"
 	"slices"
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
-	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// history remembers the entries that a re-read will meet again.
+// Settled segments are kept for a while and read again now and then, which notices a commit that took longer than the window.
+const (
+	keepSettledFor     = time.Minute
+	keepSettledEntries = 100_000
+)
+
+// segment is the part of the log between two positions. Those never change, but late commits add entries.
+type segment struct {
+	from, to openfga.Position
+	entries  []entryID
+	last     entryID   // the entry just before to
+	newest   time.Time // of the entries' timestamps
+
+	foundAt time.Time // when it was first read
+	readAt  time.Time // when the last read that saw all of it began
+	settled bool      // no commit within the window can still land in it
+}
+
+// history is the recent part of the log, as segments without gaps.
 type history struct {
-	marks []mark         // oldest first; never empty
-	seen  map[uint64]int // how often each entry is in the log after the oldest mark; coarse timestamps make twins
-	seed  maphash.Seed
+	window         time.Duration
+	segments       []*segment
+	cursor         openfga.Position // every segment before it is settled
+	end            openfga.Position
+	settledThrough time.Time // the newest timestamp before cursor
+	lateFound      int       // since the last batch
 }
 
-// mark is the end of a page, and when it was read.
-type mark struct {
-	position openfga.Position
-	at       time.Time
-	last     uint64    // the entry just before it
-	length   int       // entries since the mark before
-	entries  []uint64  // to forget with it
-	giveUp   time.Time // unless zero, a search for last has missed it once the log's time is past this
+// add appends a page that was read from the end.
+func (h *history) add(p page) {
+	s := &segment{from: h.end, to: p.End, last: identify(p.last()), foundAt: p.answered, readAt: p.asked, settled: h.window == 0}
+	s.entries = make([]entryID, 0, len(p.Entries))
+	for _, e := range p.Entries {
+		s.add(e)
+	}
+	h.segments, h.end = append(h.segments, s), p.End
 }
 
-func newHistory(from openfga.Position) history {
-	return history{marks: []mark{{position: from}}, seen: map[uint64]int{}, seed: maphash.MakeSeed()}
+func (s *segment) add(e openfga.Entry) {
+	s.entries = append(s.entries, identify(e))
+	if e.Time.After(s.newest) {
+		s.newest = e.Time
+	}
 }
 
-// identify stands in for the id that entries lack.
-func (h *history) identify(e openfga.Entry) uint64 {
-	return maphash.Comparable(h.seed, struct {
-		tuple.Change
-		time int64
-	}{e.Change, e.Time.UnixNano()})
+// absorb takes all that a segment holds now, and gives the entries that are new.
+func (h *history) absorb(s *segment, entries []openfga.Entry) (late []openfga.Entry) {
+	known := count(s.entries)
+	for _, e := range entries {
+		id := identify(e)
+		if known[id] > 0 {
+			known[id]--
+			continue
+		}
+		s.add(e)
+		late = append(late, e)
+	}
+	h.lateFound += len(late)
+	return late
 }
 
-// record takes entries read again from behind the newest mark, and the pages that follow it.
-func (h *history) record(behind []openfga.Entry, ahead []page) (found findings) {
-	newest := h.marks[len(h.marks)-1]
-	met := make(map[uint64]int, len(behind))
-	var late []uint64
-	for _, e := range behind {
-		id := h.identify(e)
-		if met[id]++; met[id] > h.seen[id] {
-			found.entries, late = append(found.entries, e), append(late, id)
+func count(ids []entryID) map[entryID]int {
+	counts := make(map[entryID]int, len(ids))
+	for _, id := range ids {
+		counts[id]++
+	}
+	return counts
+}
+
+// closed counts the oldest segments that the log has left a whole window behind. Whatever will
+// commit in them within the window has done so, and whoever shows the later entry shows that too.
+func (h *history) closed() int {
+	var later time.Time
+	for i, s := range slices.Backward(h.segments) {
+		if !later.IsZero() && later.Sub(s.newest) >= h.window+uncertainty(s.newest) {
+			return i + 1
+		}
+		if s.newest.After(later) {
+			later = s.newest
 		}
 	}
-	if found.late = len(late); late != nil {
-		h.add(mark{position: newest.position, at: newest.at, last: newest.last, entries: late})
+	return 0
+}
+
+// tail gives the newest segments, enough of them to hold so many entries.
+func (h *history) tail(entries int) []*segment {
+	from := len(h.segments)
+	for from > 0 && entries > 0 {
+		from--
+		entries -= len(h.segments[from].entries)
 	}
-	for _, p := range ahead {
-		ids := make([]uint64, len(p.entries))
-		for i, e := range p.entries {
-			ids[i] = h.identify(e)
+	return h.segments[from:]
+}
+
+// anchor is a timestamp that a read from the cursor must meet, or zero.
+func (h *history) anchor() time.Time {
+	if n := len(h.segments); n > 0 && !h.segments[n-1].settled {
+		return h.segments[n-1].newest
+	}
+	return time.Time{}
+}
+
+// forget moves the cursor past the settled segments, and drops those that have been kept long enough.
+// It stays clear of so many of the newest entries, which have not all been delivered.
+func (h *history) forget(now time.Time, undelivered int) {
+	settled, entries := 0, 0
+	for _, s := range h.segments[:len(h.segments)-len(h.tail(undelivered))] {
+		if !s.settled {
+			break
 		}
-		h.add(mark{position: p.end, at: p.read, last: ids[len(ids)-1], length: len(ids), entries: ids})
-		found.entries = append(found.entries, p.entries...)
+		settled, entries = settled+1, entries+len(s.entries)
+		h.cursor, h.settledThrough = s.to, s.newest
 	}
-	return found
-}
-
-func (h *history) add(m mark) {
-	for _, id := range m.entries {
-		h.seen[id]++
-	}
-	h.marks = append(h.marks, m)
-}
-
-// lastMarks gives the newest marks, enough of them to span so many entries.
-func (h *history) lastMarks(entries int) []mark {
-	from := len(h.marks) - 1
-	for ; from > 0 && entries > 0; from-- {
-		entries -= h.marks[from].length
-	}
-	return h.marks[from:]
-}
-
-// forget moves the oldest mark up to the last one that was made by the given time.
-func (h *history) forget(before time.Time) {
-	n := 0
-	for ; n+1 < len(h.marks) && !h.marks[n+1].at.After(before); n++ {
-		for _, id := range h.marks[n+1].entries {
-			if h.seen[id]--; h.seen[id] == 0 {
-				delete(h.seen, id)
-			}
+	dropped := 0
+	for _, s := range h.segments[:settled] {
+		if h.window > 0 && entries <= keepSettledEntries && now.Sub(s.foundAt) < h.window+keepSettledFor {
+			break
 		}
-		h.marks[n+1].entries = nil
+		dropped, entries = dropped+1, entries-len(s.entries)
 	}
-	h.marks = slices.Delete(h.marks, 0, n)
-	if n > 0 && len(h.seen) == 0 {
-		h.seen = map[uint64]int{} // a map never shrinks
-	}
+	h.segments = slices.Delete(h.segments, 0, dropped)
 }

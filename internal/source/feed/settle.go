@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -11,19 +12,51 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-const concurrentReads = 8
+// settler decides which entries can be believed.
+type settler struct {
+	mirror Mirror
+	doubts []tuple.Key // to read with the first batch
+	newest time.Time   // of the entries so far
 
-// changes gathers a batch: the last word on each key.
-type changes struct {
-	list       []tuple.Change
-	at         map[tuple.Key]int
-	read, late int
+	// recent has the keys whose next entry may be older than what was delivered for them.
+	recent map[tuple.Key]delivery
+
+	// While replaying, entries up to replayUntil may have been stored by an earlier feed.
+	replaying   bool
+	replayUntil time.Time
 }
 
-func newChanges() *changes { return &changes{at: map[tuple.Key]int{}} }
+// delivery is the last change of a key that the feed handed on.
+type delivery struct {
+	at         time.Time // on our clock
+	entryTime  time.Time
+	aheadOfLog bool // a Read gave another value than the log has shown, as it does while a replica lags
+}
+
+func newSettler(mirror Mirror, newest time.Time, doubts []tuple.Key) settler {
+	return settler{mirror: mirror, doubts: doubts, newest: newest, recent: map[tuple.Key]delivery{}, replaying: true, replayUntil: newest}
+}
+
+// forget drops the keys whose next entry must be newer than their last. That is so once a whole read
+// of the log that began after their delivery has shown none, or the log is settled well past them.
+func (s *settler) forget(readAt, settledThrough time.Time) {
+	before := len(s.recent)
+	maps.DeleteFunc(s.recent, func(_ tuple.Key, d delivery) bool {
+		return d.at.Before(readAt) && !d.aheadOfLog || d.entryTime.Before(settledThrough)
+	})
+	if before > 0 && len(s.recent) == 0 {
+		s.recent = map[tuple.Key]delivery{} // a map never shrinks
+	}
+}
+
+// changeSet gathers a batch: the last word on each key.
+type changeSet struct {
+	list []tuple.Change
+	at   map[tuple.Key]int
+}
 
 // put reports whether the key was there already.
-func (c *changes) put(change tuple.Change) bool {
+func (c *changeSet) put(change tuple.Change) bool {
 	i, again := c.at[change.Key]
 	if again {
 		c.list[i] = change
@@ -33,71 +66,109 @@ func (c *changes) put(change tuple.Change) bool {
 	return again
 }
 
+// maxSettleRounds bounds how often a batch goes back to the log.
+const maxSettleRounds = 3
+
+// settle turns entries into a batch. The overdue ones are never believed.
+func (f *Feed) settle(ctx context.Context, entries, overdue []openfga.Entry) (batch Batch, err error) {
+	for _, e := range overdue {
+		f.settler.doubts = append(f.settler.doubts, e.Key)
+	}
+	changes := &changeSet{at: make(map[tuple.Key]int, len(entries))}
+	for round := 1; ; round++ {
+		batch.Read += len(entries)
+		if slices.ContainsFunc(entries, func(e openfga.Entry) bool { return e.Time.Equal(f.anchor) }) {
+			f.anchor = time.Time{}
+		}
+		aheadOfLog, err := f.resolve(ctx, entries, changes)
+		if err != nil || !aheadOfLog || round == maxSettleRounds || f.behind() {
+			batch.Changes = changes.list
+			return batch, err
+		}
+		// A Read that is ahead of the log can show half of a Write. Following on fetches the other half.
+		if entries, err = f.follow(ctx, false); err != nil {
+			return batch, err
+		}
+	}
+}
+
 // resolve adds entries to a batch, asking OpenFGA about those that cannot be believed.
 // It reports whether an answer differed from the log.
-func (f *Feed) resolve(ctx context.Context, entries []openfga.Entry, out *changes) (ahead bool, err error) {
-	unsure := map[tuple.Key]bool{}
-	for _, key := range f.doubts {
-		out.put(tuple.Change{Tuple: tuple.Tuple{Key: key}, Deleted: true})
+func (f *Feed) resolve(ctx context.Context, entries []openfga.Entry, out *changeSet) (aheadOfLog bool, err error) {
+	s := &f.settler
+	unsure, err := s.doubtReplays(ctx, entries, f.history.window)
+	if err != nil {
+		return false, err
+	}
+	for _, key := range s.doubts {
 		unsure[key] = true
 	}
-	if f.doubts = nil; f.lastReread.IsZero() {
-		if err := f.doubtReplays(ctx, entries, unsure); err != nil {
-			return false, err
-		}
-	}
+	s.doubts = nil
+	now := time.Now()
 	for _, e := range entries {
-		if out.put(e.Change) || f.recent[e.Key] {
+		if _, changedRecently := s.recent[e.Key]; out.put(e.Change) || changedRecently {
 			unsure[e.Key] = true
 		}
-		if e.Time.After(f.newest) {
-			f.newest = e.Time
+		if e.Time.After(s.newest) {
+			s.newest = e.Time
 		}
+		s.recent[e.Key] = delivery{at: now, entryTime: s.newest}
 	}
-	keys := slices.Collect(maps.Keys(unsure))
+	answers, err := f.lookUp(ctx, slices.Collect(maps.Keys(unsure)))
+	for _, answer := range answers {
+		i, inLog := out.at[answer.Key]
+		differs := inLog && !same(out.list[i], answer)
+		s.recent[answer.Key] = delivery{at: time.Now(), entryTime: s.newest, aheadOfLog: differs}
+		aheadOfLog = aheadOfLog || differs
+		out.put(answer)
+	}
+	return aheadOfLog, err
+}
+
+// lookUp reads what some keys hold now, with higher consistency.
+func (r reader) lookUp(ctx context.Context, keys []tuple.Key) ([]tuple.Change, error) {
 	answers := make([]tuple.Change, len(keys))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(concurrentReads)
+	group.SetLimit(parallelReads)
 	for i, key := range keys {
 		group.Go(func() (err error) {
-			answers[i], err = openfga.Persist(ctx, f.log, func() (tuple.Change, error) { return f.store.Lookup(ctx, key) })
+			answers[i], err = openfga.Persist(ctx, r.log, func() (tuple.Change, error) { return r.store.Lookup(ctx, key) })
 			return err
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return false, err
+		return nil, err
 	}
-	for _, answer := range answers {
-		ahead = ahead || !same(out.list[out.at[answer.Key]], answer)
-		out.put(answer)
-	}
-	return ahead, nil
+	return answers, nil
 }
 
 func same(a, b tuple.Change) bool { return a == b || a.Deleted && b.Deleted }
 
-// doubtReplays marks the entries that may be older than the mirror and disagree with it.
+// doubtReplays gives the keys of the entries that may be older than the mirror and disagree with it.
 // The change that overtook such an entry can lie before the cursor, out of sight.
-func (f *Feed) doubtReplays(ctx context.Context, entries []openfga.Entry, unsure map[tuple.Key]bool) error {
-	until := f.newest
-	if until.IsZero() && len(entries) > 0 { // a mirror that was just read
-		until = entries[0].Time.Add(2 * f.window)
+func (s *settler) doubtReplays(ctx context.Context, entries []openfga.Entry, window time.Duration) (map[tuple.Key]bool, error) {
+	unsure := map[tuple.Key]bool{}
+	if !s.replaying || len(entries) == 0 {
+		return unsure, nil
+	}
+	if s.replayUntil.IsZero() { // a mirror that was just read
+		s.replayUntil = entries[0].Time.Add(2 * window)
 	}
 	var replays []tuple.Change
 	var keys []tuple.Key
 	for _, e := range entries {
-		if !e.Time.After(until) {
+		if !e.Time.After(s.replayUntil) {
 			replays, keys = append(replays, e.Change), append(keys, e.Key)
 		}
 	}
 	if len(keys) == 0 {
-		return nil
+		return unsure, nil
 	}
-	stored, err := f.mirror(ctx, keys)
+	stored, err := s.mirror(ctx, keys)
 	for _, replay := range replays {
 		if t, held := stored[replay.Key]; !same(replay, tuple.Change{Tuple: t, Deleted: !held}) {
 			unsure[replay.Key] = true
 		}
 	}
-	return err
+	return unsure, err
 }

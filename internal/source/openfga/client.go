@@ -19,6 +19,7 @@ import (
 	"github.com/openfga/go-sdk/credentials"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/time/rate"
 
 	"github.com/fgaindex/fgaindex/internal/config"
 )
@@ -36,6 +37,17 @@ type Client struct {
 	batchLimit    batchLimit
 	duration      *prometheus.HistogramVec
 	errors        *prometheus.CounterVec
+
+	limiter                 *rate.Limiter // nil without a limit
+	pauses                  pauses
+	changePages, tuplePages pageLimit
+}
+
+// LimitRate spaces the client's calls evenly, at most so many a second; 0 is no limit. Call it before the first call.
+func (c *Client) LimitRate(perSecond int) {
+	if perSecond > 0 {
+		c.limiter = rate.NewLimiter(rate.Limit(perSecond), 1)
+	}
 }
 
 // New makes a client without contacting the server. Metrics may be nil.
@@ -115,8 +127,21 @@ func newTransport(caFile string) (*http.Transport, error) {
 	return transport, nil
 }
 
+// admit waits for the client's own rate limit, and fails at once for a route that the server has paused.
+func (c *Client) admit(ctx context.Context, call string) error {
+	if c.limiter != nil {
+		if err := c.limiter.Wait(ctx); err != nil {
+			return err
+		}
+	}
+	return c.pauses.refusal(call)
+}
+
 // execute makes one call and counts it.
 func (c *Client) execute(ctx context.Context, request sdk.APIExecutorRequest) (*sdk.APIExecutorResponse, error) {
+	if err := c.admit(ctx, request.OperationName); err != nil {
+		return nil, err
+	}
 	limited, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	start := time.Now()
@@ -131,10 +156,16 @@ func (c *Client) observe(ctx context.Context, call string, start time.Time, err 
 		return ctx.Err()
 	}
 	if err != nil {
-		c.errors.WithLabelValues(call).Inc()
 		err = c.explain(err)
 	}
-	if _, answered := errors.AsType[*Error](err); answered || err == nil {
+	refusal, answered := errors.AsType[*Error](err)
+	if err != nil && (!IsBadRequest(err) || ctx.Value(expectRefusalKey{}) == nil) {
+		c.errors.WithLabelValues(call).Inc()
+	}
+	if answered && refusal.RetryAfter > 0 {
+		c.pauses.start(call, refusal)
+	}
+	if answered || err == nil {
 		c.cutOff.Store(nil)
 	} else {
 		c.cutOff.CompareAndSwap(nil, &start)

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 )
 
 // Error is a refusal by OpenFGA.
@@ -16,6 +17,8 @@ type Error struct {
 	Code    string // OpenFGA's own, such as "store_id_not_found"
 	Message string
 	Body    []byte // as it was sent
+
+	RetryAfter time.Duration // how long the server has asked us to wait, if it has
 }
 
 func (e *Error) Error() string {
@@ -47,6 +50,7 @@ func hasCode(err error, code string) bool {
 type responseError interface {
 	Body() []byte
 	ResponseStatusCode() int
+	ResponseHeader() http.Header
 }
 
 // explain turns an SDK error into one line that holds no secret.
@@ -60,7 +64,10 @@ func (c *Client) explain(err error) error {
 	case errors.As(err, &response):
 		var body struct{ Code, Message string }
 		_ = json.Unmarshal(response.Body(), &body) // a proxy's page is not JSON, and leaves Code empty
-		return &Error{Status: response.ResponseStatusCode(), Code: body.Code, Message: body.Message, Body: response.Body()}
+		return &Error{
+			Status: response.ResponseStatusCode(), Code: body.Code, Message: body.Message, Body: response.Body(),
+			RetryAfter: retryAfter(response.ResponseHeader()),
+		}
 	case errors.As(err, &certificate):
 		return fmt.Errorf("cannot trust OpenFGA at %s; name its CA with --api-ca-file: %w", c.host, certificate)
 	case strings.Contains(err.Error(), "oauth2:"): // the rest may quote the issuer's answer, and that the request

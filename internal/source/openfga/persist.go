@@ -16,6 +16,18 @@ func Backoff() *backoff.ExponentialBackOff {
 	return b
 }
 
+// obedientBackOff lengthens the next pause to what the server asked for.
+type obedientBackOff struct {
+	backoff.BackOff
+	atLeast time.Duration
+}
+
+func (b *obedientBackOff) NextBackOff() time.Duration {
+	pause := max(b.BackOff.NextBackOff(), b.atLeast)
+	b.atLeast = 0
+	return pause
+}
+
 type patienceKey struct{}
 
 // WithPatience makes Persist give up on an outage that lasts so long.
@@ -27,13 +39,17 @@ func WithPatience(ctx context.Context, patience time.Duration) context.Context {
 func Persist[T any](ctx context.Context, log *slog.Logger, call func() (T, error)) (T, error) {
 	var logged time.Time
 	patience, _ := ctx.Value(patienceKey{}).(time.Duration) // 0 is without limit
+	pace := &obedientBackOff{BackOff: Backoff()}
 	return backoff.Retry(ctx, func() (T, error) {
 		out, err := call()
-		if IsStoreGone(err) || errors.Is(err, ErrBadPosition) || errors.Is(err, ErrNoModel) {
+		if refusal, ok := errors.AsType[*Error](err); ok {
+			pace.atLeast = refusal.RetryAfter
+		}
+		if IsStoreGone(err) || errors.Is(err, ErrBadPosition) || errors.Is(err, ErrNoModel) || errors.Is(err, ErrTooOld) {
 			return out, backoff.Permanent(err)
 		}
 		return out, err
-	}, backoff.WithBackOff(Backoff()), backoff.WithMaxElapsedTime(patience), backoff.WithNotify(func(err error, _ time.Duration) {
+	}, backoff.WithBackOff(pace), backoff.WithMaxElapsedTime(patience), backoff.WithNotify(func(err error, _ time.Duration) {
 		if time.Since(logged) > 10*time.Second {
 			logged = time.Now()
 			log.Warn("OpenFGA failed; retrying while synced_at stands still", "error", err)

@@ -3,20 +3,15 @@ package openfga
 import (
 	"context"
 	"encoding/json"
-	"fmt"
+	"errors"
 	"iter"
 	"log/slog"
-	"net/url"
-	"strconv"
-	"time"
+	"strings"
 
 	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
-
-// PageSize is the most that OpenFGA sends in one page unless its operator raised the limit.
-const PageSize = 100
 
 const higherConsistency = "HIGHER_CONSISTENCY"
 
@@ -49,6 +44,7 @@ func (s *Store) Lookup(ctx context.Context, key tuple.Key) (tuple.Change, error)
 }
 
 func (s *Store) read(ctx context.Context, key *tuple.Key, token string) ([]tuple.Tuple, string, error) {
+	size := s.client.tuplePages.get()
 	page, err := call[struct {
 		Tuples []struct {
 			Key wireTuple `json:"key"`
@@ -59,57 +55,18 @@ func (s *Store) read(ctx context.Context, key *tuple.Key, token string) ([]tuple
 		PageSize    int        `json:"page_size"`
 		Token       string     `json:"continuation_token,omitempty"`
 		Consistency string     `json:"consistency"`
-	}{key, PageSize, token, higherConsistency}))
+	}{key, size, token, higherConsistency}))
+	switch refusal, refused := errors.AsType[*Error](err); {
+	case refused && s.client.tuplePages.lower(refusal, size):
+		return s.read(ctx, key, token)
+	case refused && strings.Contains(strings.ToLower(refusal.Message), "consistency param"):
+		return nil, "", ErrTooOld
+	}
 	tuples := make([]tuple.Tuple, len(page.Tuples))
 	for i, t := range page.Tuples {
 		tuples[i] = t.Key.tuple()
 	}
 	return tuples, page.Token, err
-}
-
-// Position is a place in the change log: a token, or a time while there is none.
-type Position struct {
-	Token string
-	Start time.Time
-}
-
-// Entry is a line of the change log.
-type Entry struct {
-	tuple.Change
-	Time time.Time // by the clock of OpenFGA's database, which is not the one that orders the log
-}
-
-// Changes gives one page of the change log and the position after it.
-func (s *Store) Changes(ctx context.Context, from Position) ([]Entry, Position, error) {
-	query := url.Values{"page_size": {strconv.Itoa(PageSize)}}
-	if from.Token != "" {
-		query.Set("continuation_token", from.Token)
-	} else if !from.Start.IsZero() {
-		query.Set("start_time", from.Start.UTC().Format(time.RFC3339Nano))
-	}
-	page, err := call[struct {
-		Changes []struct {
-			Key       wireTuple `json:"tuple_key"`
-			Operation string    `json:"operation"`
-			Timestamp time.Time `json:"timestamp"`
-		} `json:"changes"`
-		Token string `json:"continuation_token"`
-	}](ctx, s.client, s.get("ReadChanges", "/changes", query))
-	if hasCode(err, "invalid_continuation_token") || hasCode(err, "invalid_start_time") || hasCode(err, "validation_error") {
-		err = fmt.Errorf("%w: %w", ErrBadPosition, err)
-	}
-	if err != nil || len(page.Changes) == 0 {
-		return nil, from, err
-	}
-	entries := make([]Entry, len(page.Changes))
-	for i, c := range page.Changes {
-		deleted := c.Operation == "TUPLE_OPERATION_DELETE"
-		if !deleted && c.Operation != "TUPLE_OPERATION_WRITE" {
-			return nil, from, fmt.Errorf("OpenFGA's change log holds the unknown operation %q; upgrade fgaindex", c.Operation)
-		}
-		entries[i] = Entry{Change: tuple.Change{Tuple: c.Key.tuple(), Deleted: deleted}, Time: c.Timestamp}
-	}
-	return entries, Position{Token: page.Token, Start: from.Start}, nil
 }
 
 // Check asks whether a subject has a relation under a model, past every cache. The context is a JSON object, or nil.

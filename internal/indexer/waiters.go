@@ -1,0 +1,80 @@
+package indexer
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// Postgres is asked for waiters once a poll, and more often for a while after there were some.
+const (
+	busyWaiterPoll = 2 * time.Millisecond
+	busyWaiterTime = 5 * time.Second
+)
+
+// waiters tells each store's feed when somebody is in wait_for_sync. One query covers all stores.
+// A waiter cannot use NOTIFY, which is sent only when its transaction ends.
+type waiters struct {
+	mu      sync.Mutex
+	signals map[postgres.Schema]chan struct{}
+	seenAt  time.Time
+}
+
+// subscribe gives a channel that is signalled, again and again, while somebody waits for a schema.
+func (w *waiters) subscribe(schema postgres.Schema) (wanted <-chan struct{}, unsubscribe func()) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.signals == nil {
+		w.signals = map[postgres.Schema]chan struct{}{}
+	}
+	w.signals[schema] = make(chan struct{}, 1)
+	return w.signals[schema], func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		delete(w.signals, schema)
+	}
+}
+
+// recent reports whether anybody has waited lately.
+func (w *waiters) recent() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return time.Since(w.seenAt) < busyWaiterTime
+}
+
+// watch looks for waiters until ctx ends. If it fails they wait for the next regular re-read, so it reports nothing.
+func (w *waiters) watch(ctx context.Context, db postgres.Querier, poll time.Duration) {
+	const timeout = 5 * time.Second
+	for pause := poll; sleep(ctx, pause); {
+		w.mu.Lock()
+		schemas := slices.Collect(maps.Keys(w.signals))
+		w.mu.Unlock()
+		if len(schemas) == 0 {
+			continue
+		}
+		limited, cancel := context.WithTimeout(ctx, timeout)
+		awaited, err := postgres.Awaited(limited, db, schemas)
+		cancel()
+		w.signal(awaited)
+		pause = poll
+		if err == nil && w.recent() {
+			pause = min(poll, busyWaiterPoll)
+		}
+	}
+}
+
+func (w *waiters) signal(schemas []postgres.Schema) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, schema := range schemas {
+		w.seenAt = time.Now()
+		select {
+		case w.signals[schema] <- struct{}{}:
+		default:
+		}
+	}
+}

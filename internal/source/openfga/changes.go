@@ -1,0 +1,82 @@
+package openfga
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// Position is a place in the change log: a token or, while there is none, a time on the server's clock.
+type Position struct {
+	Token string
+	Start time.Time
+}
+
+// Entry is a line of the change log.
+type Entry struct {
+	tuple.Change
+	Time time.Time // by the clock of OpenFGA's database, which is not the one that orders the log
+}
+
+// ChangePage is a part of the change log.
+type ChangePage struct {
+	Entries []Entry
+	End     Position // after the last entry
+	Full    bool     // it has as many entries as were asked for
+}
+
+// ErrFuture means that a position's time has not come yet on the server's clock. It is also an ErrBadPosition.
+var ErrFuture = fmt.Errorf("%w: the time is in the server's future", ErrBadPosition)
+
+// ChangePageSize is the most entries that one page of the change log can have.
+func (s *Store) ChangePageSize() int { return s.client.changePages.get() }
+
+// Changes gives one page of the change log, of at most limit entries.
+func (s *Store) Changes(ctx context.Context, from Position, limit int) (ChangePage, error) {
+	limit = min(limit, s.ChangePageSize())
+	query := url.Values{"page_size": {strconv.Itoa(limit)}}
+	if from.Token != "" {
+		query.Set("continuation_token", from.Token)
+	} else if !from.Start.IsZero() {
+		query.Set("start_time", from.Start.UTC().Format(time.RFC3339Nano))
+	}
+	answer, err := call[struct {
+		Changes []struct {
+			Key       wireTuple `json:"tuple_key"`
+			Operation string    `json:"operation"`
+			Timestamp time.Time `json:"timestamp"`
+		} `json:"changes"`
+		Token string `json:"continuation_token"`
+	}](ctx, s.client, s.get("ReadChanges", "/changes", query))
+	refusal, refused := errors.AsType[*Error](err)
+	switch {
+	case refused && s.client.changePages.lower(refusal, limit):
+		return s.Changes(ctx, from, limit)
+	case refused && refusal.isAboutStartTime():
+		return ChangePage{}, ErrFuture
+	case hasCode(err, "invalid_continuation_token"), hasCode(err, "validation_error"):
+		return ChangePage{}, fmt.Errorf("%w: %w", ErrBadPosition, err)
+	case err != nil || len(answer.Changes) == 0:
+		return ChangePage{End: from}, err
+	}
+	page := ChangePage{End: Position{Token: answer.Token, Start: from.Start}, Full: len(answer.Changes) >= limit}
+	page.Entries = make([]Entry, len(answer.Changes))
+	for i, c := range answer.Changes {
+		deleted := c.Operation == "TUPLE_OPERATION_DELETE"
+		if !deleted && c.Operation != "TUPLE_OPERATION_WRITE" {
+			return ChangePage{}, fmt.Errorf("OpenFGA's change log holds the unknown operation %q; upgrade fgaindex", c.Operation)
+		}
+		page.Entries[i] = Entry{Change: tuple.Change{Tuple: c.Key.tuple(), Deleted: deleted}, Time: c.Timestamp}
+	}
+	return page, nil
+}
+
+func (e *Error) isAboutStartTime() bool {
+	return e.Code == "invalid_start_time" || strings.Contains(e.Message, "ReadChangesRequest.StartTime")
+}

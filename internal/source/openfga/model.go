@@ -1,0 +1,101 @@
+package openfga
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// Model is an authorization model as OpenFGA sends it.
+type Model struct {
+	ID   string
+	JSON json.RawMessage
+}
+
+// Model fetches a model, or the latest when id is empty.
+func (s *Store) Model(ctx context.Context, id string) (Model, error) {
+	request := s.get("ReadAuthorizationModels", "/authorization-models", url.Values{"page_size": {"1"}})
+	if id != "" {
+		request = s.get("ReadAuthorizationModel", "/authorization-models/"+url.PathEscape(id), nil)
+	}
+	answer, err := call[struct {
+		Pinned json.RawMessage   `json:"authorization_model"`
+		Latest []json.RawMessage `json:"authorization_models"`
+	}](ctx, s.client, request)
+	switch {
+	case hasCode(err, "authorization_model_not_found"):
+		return Model{}, fmt.Errorf("store %s has %w with the id %s; check --model-id", s.ID, ErrNoModel, id)
+	case err != nil:
+		return Model{}, err
+	case id != "":
+		return Model{ID: id, JSON: answer.Pinned}, nil
+	case len(answer.Latest) == 0:
+		return Model{}, fmt.Errorf("store %s has %w; write one first", s.ID, ErrNoModel)
+	}
+	var latest struct{ ID string }
+	if err := json.Unmarshal(answer.Latest[0], &latest); err != nil {
+		return Model{}, fmt.Errorf("cannot read the latest model: %w", err)
+	}
+	return Model{ID: latest.ID, JSON: answer.Latest[0]}, nil
+}
+
+// modelIDHeader names the model under which OpenFGA answered a Check.
+const modelIDHeader = "Openfga-Authorization-Model-Id"
+
+// ModelWatch tells whether a model is still the latest, without downloading it. It is not safe for concurrent use.
+//
+// No route gives the latest model's id alone. So it sends a Check that names no model and needs
+// no tuple, "is x#r in x#r?", and reads the id from the answer's header.
+type ModelWatch struct {
+	store    *Store
+	modelID  string
+	question *tuple.Key // nil where that way does not work
+}
+
+// Watch starts watching a model.
+func (s *Store) Watch(m Model) *ModelWatch {
+	var parsed struct {
+		Types []struct {
+			Type      string
+			Relations map[string]json.RawMessage
+		} `json:"type_definitions"`
+	}
+	_ = json.Unmarshal(m.JSON, &parsed) // without a question, IsLatest downloads the model
+	w := &ModelWatch{store: s, modelID: m.ID}
+	for _, definition := range parsed.Types {
+		for relation := range definition.Relations {
+			object := definition.Type + ":fgaindex"
+			w.question = &tuple.Key{Object: object, Relation: relation, User: object + "#" + relation}
+			return w
+		}
+	}
+	return w
+}
+
+// IsLatest reports false when the store has a newer model, or none.
+func (w *ModelWatch) IsLatest(ctx context.Context) (bool, error) {
+	if w.question != nil {
+		response, err := w.store.client.execute(ctx, post(w.store, "Check", "/check", struct {
+			Key *tuple.Key `json:"tuple_key"`
+		}{w.question}))
+		refusal, refused := errors.AsType[*Error](err)
+		switch {
+		case err == nil && response.Headers.Get(modelIDHeader) != "":
+			return response.Headers.Get(modelIDHeader) == w.modelID, nil
+		case err == nil, refused && refusal.Status < http.StatusTooManyRequests:
+			w.question = nil // a gateway drops the header, we may not call Check, or a newer model lacks the relation
+		case !refused:
+			return false, err
+		}
+	}
+	latest, err := w.store.Model(ctx, "")
+	if errors.Is(err, ErrNoModel) {
+		return false, nil
+	}
+	return latest.ID == w.modelID, err
+}

@@ -1,0 +1,94 @@
+package openfga
+
+import (
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// maxRetryAfter bounds how long one Retry-After header can stop a route, since revocations wait meanwhile.
+const maxRetryAfter = 5 * time.Minute
+
+// retryAfter reads the header in either of its forms: seconds, or a date on the clock of the Date header.
+func retryAfter(header http.Header) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseFloat(value, 64); err == nil && seconds > 0 {
+		return time.Duration(min(seconds, maxRetryAfter.Seconds()) * float64(time.Second))
+	}
+	until, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+	now, err := http.ParseTime(header.Get("Date"))
+	if err != nil {
+		now = time.Now()
+	}
+	return max(0, min(until.Sub(now), maxRetryAfter))
+}
+
+// pauses remembers the routes that the server has asked us not to call for a while.
+// Hosted stores limit each route apart, so the other routes go on.
+type pauses struct {
+	mu      sync.Mutex
+	byRoute map[string]pause
+}
+
+type pause struct {
+	refusal Error
+	until   time.Time
+}
+
+func (p *pauses) start(route string, refusal *Error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.byRoute == nil {
+		p.byRoute = map[string]pause{}
+	}
+	p.byRoute[route] = pause{*refusal, time.Now().Add(refusal.RetryAfter)}
+}
+
+// refusal repeats the server's last answer, with the time that is left, while a route is paused.
+func (p *pauses) refusal(route string) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	paused := p.byRoute[route]
+	paused.refusal.RetryAfter = time.Until(paused.until)
+	if paused.refusal.RetryAfter <= 0 {
+		return nil
+	}
+	return &paused.refusal
+}
+
+// defaultPageSize is the most that OpenFGA sends in one page, unless its operator changed the limit.
+const defaultPageSize = 100
+
+// pageLimit is the largest page that one route is known to accept. The zero value is the default.
+type pageLimit struct{ lowered atomic.Int64 }
+
+func (l *pageLimit) get() int {
+	if size := l.lowered.Load(); size > 0 {
+		return int(size)
+	}
+	return defaultPageSize
+}
+
+var allowedRange = regexp.MustCompile(`range \[1, ([1-9]\d*)\]`)
+
+// lower reports whether a refusal is about the page size that was asked for, and if so takes a smaller one.
+func (l *pageLimit) lower(refusal *Error, asked int) bool {
+	text := strings.NewReplacer("_", "", " ", "").Replace(strings.ToLower(refusal.Code + refusal.Message))
+	if refusal.Status != http.StatusBadRequest || !strings.Contains(text, "pagesize") || asked == 1 {
+		return false
+	}
+	size := asked / 2
+	if match := allowedRange.FindStringSubmatch(refusal.Message); match != nil {
+		stated, _ := strconv.Atoi(match[1]) // too large a number gives the largest int
+		size = min(stated, asked-1)
+	}
+	l.lowered.Store(int64(size))
+	return true
+}
