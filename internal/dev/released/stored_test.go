@@ -1,0 +1,123 @@
+package released
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv/natsd"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// restore loads the store and the database that the release left. Its outbox holds a revocation
+// from josé, and bob has left team:all since its last commit.
+func restore(t *testing.T, layout string) *site {
+	store := &testenv.Store{Server: testenv.NewOpenFGA(t, testenv.OpenFGAOptions{})}
+	s := newSite(t, store, layout, "")
+	dump := read(t, recorded+"openfga.sql")
+	store.ID = regexp.MustCompile(`\('(\w{26})'`).FindStringSubmatch(dump)[1]
+	s.exec(store.Server.DatabaseURL, dump)
+	s.exec(s.databaseURL, read(t, recorded+layout+".sql"))
+	return s
+}
+
+func TestWhatTheReleaseStoredOpensWhole(t *testing.T) {
+	t.Parallel()
+	for _, layout := range layouts {
+		for _, upgrade := range []string{"migrate", "run"} {
+			t.Run(layout+" by "+upgrade, func(t *testing.T) {
+				t.Parallel()
+				s, want := restore(t, layout), read(t, recorded+"answers.txt")
+				require.Equal(t, want, s.answers(), "before the upgrade")
+				if upgrade == "migrate" {
+					s.run("indexer", "migrate")
+					require.Equal(t, want, s.answers(), "after the migration, with no indexer running")
+				}
+				s.resume()
+			})
+		}
+	}
+}
+
+// resume starts the indexer, which must go on from the release's place in the change log.
+func (s *site) resume() {
+	// This tuple is in no change log, so only an indexer that read the whole store again would have it.
+	unlogged := testenv.Tuples("document:unlogged#owner@user:anne")
+	require.NoError(s, s.store.BulkLoad(s.Context(), slices.Values(unlogged)))
+
+	natsURL, messages := s.subscribe()
+	s.serve("indexer", "run", "--nats-url="+natsURL)
+	s.awaitSync()
+	require.NotContains(s, s.answers(), "unlogged", "the store was read again")
+	require.NoError(s, s.store.Delete(s.Context(), unlogged[0].Key))
+	s.requireExact()
+	s.awaitRevocation(messages, "user:josé")
+
+	_, queryAPI := s.serve("queryapi", "serve", "--database-url="+s.as("app_queryapi"))
+	second := s.page(queryAPI, strings.TrimSpace(read(s.T, recorded+"cursor.txt")))
+	require.Equal(s, "[{roadmap} {budget}] index", fmt.Sprint(second.Items, " ", second.Source), "the page after the release's cursor")
+
+	require.NoError(s, s.store.Apply(s.Context(),
+		testenv.Tuples("team:core#member@user:carol", "document:handbook#blocked@user:anne", "document:secret#viewer@user:*"),
+		testenv.Keys("team:core#member@user:anne", "document:notice#blocked@user:bob", "document:lent#viewer@user:bob")))
+	s.requireExact()
+	require.Contains(s, s.run("indexer", "verify"), "no drift")
+}
+
+// requireExact holds the user's policy and view to OpenFGA's Check.
+func (s *site) requireExact() {
+	s.awaitSync()
+	documents, err := column(s.Context(), s.connect(s.databaseURL), "SELECT id FROM documents")
+	require.NoError(s, err)
+	answers := s.answers()
+	for _, user := range users {
+		var allowed []string
+		for _, id := range documents {
+			key := tuple.Key{Object: "document:" + id, Relation: "can_view", User: "user:" + user}
+			ok, err := s.store.CheckWith(s.Context(), key, fmt.Sprintf(`{"now": %q, "site": "home"}`, time.Now().Format(time.RFC3339)))
+			require.NoError(s, err)
+			if ok {
+				allowed = append(allowed, id)
+			}
+		}
+		for _, sql := range userQueries[:2] {
+			require.Contains(s, answers, fmt.Sprintf("%s: %s: %v\n", user, sql, allowed))
+		}
+	}
+}
+
+// subscribe starts NATS, and listens to all that the indexer will publish.
+func (s *site) subscribe() (natsURL string, messages *nats.Subscription) {
+	natsURL = natsd.New(s, natsd.Options{}).URL
+	conn, err := nats.Connect(natsURL)
+	require.NoError(s, err)
+	s.Cleanup(conn.Close)
+	messages, err = conn.SubscribeSync("fgaindex.>")
+	require.NoError(s, err)
+	require.NoError(s, conn.Flush())
+	return natsURL, messages
+}
+
+// awaitRevocation waits until a consumer has learnt that the user lost something. A reset says so too.
+func (s *site) awaitRevocation(messages *nats.Subscription, user string) {
+	for {
+		message, err := messages.NextMsg(testenv.Patience)
+		require.NoError(s, err, "no event revokes from %s", user)
+		var event struct {
+			Op    string
+			Users []string
+		}
+		require.NoError(s, json.Unmarshal(message.Data, &event))
+		if event.Op == "reset" || event.Op == "revoke" && slices.Contains(event.Users, user) {
+			return
+		}
+	}
+}
