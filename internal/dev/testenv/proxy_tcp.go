@@ -6,24 +6,34 @@ import (
 	"net/url"
 	"sync"
 	"testing"
+	"time"
 )
 
 // TCPProxy stands between a client and a server, and breaks the network on request.
 type TCPProxy struct {
 	URL string // the target's URL, by way of the proxy
 
-	mu      sync.Mutex
-	healed  *sync.Cond
-	silent  bool
-	trigger *trigger
-	conns   map[net.Conn]bool
+	mu        sync.Mutex
+	healed    *sync.Cond
+	silent    bool
+	trigger   *trigger
+	conns     map[net.Conn]*link
+	target    string
+	stallText []byte // see StallEach
+}
+
+// link is one connection through the proxy, in both directions.
+type link struct {
+	stalled bool
+	pace    time.Duration // of each byte; 0 for full speed
 }
 
 // trigger is a fault that waits for a client to send text.
 type trigger struct {
-	text []byte
-	cut  bool // or else start a black hole
-	done chan struct{}
+	text   []byte
+	cut    bool
+	strike func(*link)
+	done   chan struct{}
 }
 
 // NewTCPProxy forwards to the host and port of a URL, such as a database's, until the test ends.
@@ -35,7 +45,7 @@ func NewTCPProxy(t testing.TB, targetURL string) *TCPProxy {
 	must(t, err)
 	target := u.Host
 	u.Host = listener.Addr().String()
-	p := &TCPProxy{URL: u.String(), conns: map[net.Conn]bool{}}
+	p := &TCPProxy{URL: u.String(), conns: map[net.Conn]*link{}, target: target}
 	p.healed = sync.NewCond(&p.mu)
 	accepting := make(chan struct{})
 	go func() {
@@ -45,7 +55,7 @@ func NewTCPProxy(t testing.TB, targetURL string) *TCPProxy {
 			if err != nil {
 				return
 			}
-			p.connect(client, target)
+			p.connect(client)
 		}
 	}()
 	t.Cleanup(func() {
@@ -57,29 +67,35 @@ func NewTCPProxy(t testing.TB, targetURL string) *TCPProxy {
 	return p
 }
 
-func (p *TCPProxy) connect(client net.Conn, target string) {
-	server, err := net.Dial("tcp", target)
+func (p *TCPProxy) connect(client net.Conn) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	server, err := net.Dial("tcp", p.target)
 	if err != nil {
 		_ = client.Close()
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.conns[client], p.conns[server] = true, true
-	go p.forward(server, client, true)
-	go p.forward(client, server, false)
+	l := &link{}
+	p.conns[client], p.conns[server] = l, l
+	go p.forward(l, server, client, true)
+	go p.forward(l, client, server, false)
 }
 
-func (p *TCPProxy) forward(to, from net.Conn, fromClient bool) {
+func (p *TCPProxy) forward(l *link, to, from net.Conn, fromClient bool) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, err := from.Read(buffer)
-		cut := p.admit(buffer[:n], fromClient)
+		cut, pace := p.admit(l, buffer[:n], fromClient)
 		if cut {
 			_ = from.Close() // first, so that no answer gets back
 		}
+		data := buffer[:n]
+		for ; err == nil && pace > 0 && len(data) > 0; data = data[1:] {
+			time.Sleep(pace)
+			_, err = to.Write(data[:1])
+		}
 		if err == nil {
-			_, err = to.Write(buffer[:n])
+			_, err = to.Write(data)
 		}
 		if err != nil || cut {
 			break
@@ -93,17 +109,55 @@ func (p *TCPProxy) forward(to, from net.Conn, fromClient bool) {
 
 // admit fires the trigger if data matches it, and waits out a black hole, which hides the end of
 // a connection too.
-func (p *TCPProxy) admit(data []byte, fromClient bool) (cut bool) {
+func (p *TCPProxy) admit(l *link, data []byte, fromClient bool) (cut bool, pace time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if t := p.trigger; fromClient && t != nil && bytes.Contains(bytes.ToLower(data), t.text) {
-		p.trigger, cut, p.silent = nil, t.cut, p.silent || !t.cut
+	sends := func(text []byte) bool { return fromClient && bytes.Contains(bytes.ToLower(data), text) }
+	if t := p.trigger; t != nil && sends(t.text) {
+		p.trigger, cut = nil, t.cut
+		t.strike(l)
 		close(t.done)
 	}
-	for p.silent {
+	if p.stallText != nil && sends(p.stallText) {
+		l.stalled = true
+	}
+	for p.silent || l.stalled {
 		p.healed.Wait()
 	}
-	return cut
+	return cut, l.pace
+}
+
+// Redirect sends new connections to another "host:port". Open ones stay where they are.
+func (p *TCPProxy) Redirect(addr string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.target = addr
+}
+
+// StallOpen makes a black hole of each connection that is open now. New ones work.
+func (p *TCPProxy) StallOpen() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, l := range p.conns {
+		l.stalled = true
+	}
+}
+
+// StallAt makes a black hole of the next connection on which a client sends text, and of no other.
+func (p *TCPProxy) StallAt(text string) <-chan struct{} {
+	return p.arm(text, false, func(l *link) { l.stalled = true })
+}
+
+// StallEach is StallAt for every such connection, until Heal.
+func (p *TCPProxy) StallEach(text string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stallText = bytes.ToLower([]byte(text))
+}
+
+// TrickleAt slows the next connection on which a client sends text down to ten bytes a second.
+func (p *TCPProxy) TrickleAt(text string) <-chan struct{} {
+	return p.arm(text, false, func(l *link) { l.pace = 100 * time.Millisecond })
 }
 
 // Cut closes every open connection. New ones are accepted.
@@ -117,16 +171,18 @@ func (p *TCPProxy) Cut() {
 
 // CutAfter closes the next connection on which a client sends text, in either case. The server
 // gets those bytes and the client no answer. The channel is closed when that has happened.
-func (p *TCPProxy) CutAfter(text string) <-chan struct{} { return p.arm(text, true) }
+func (p *TCPProxy) CutAfter(text string) <-chan struct{} { return p.arm(text, true, func(*link) {}) }
 
 // BlackHoleAt starts a black hole when a client next sends text, in either case, and holds those
 // bytes back. The channel is closed when that has happened.
-func (p *TCPProxy) BlackHoleAt(text string) <-chan struct{} { return p.arm(text, false) }
+func (p *TCPProxy) BlackHoleAt(text string) <-chan struct{} {
+	return p.arm(text, false, func(*link) { p.silent = true })
+}
 
-func (p *TCPProxy) arm(text string, cut bool) <-chan struct{} {
+func (p *TCPProxy) arm(text string, cut bool, strike func(*link)) <-chan struct{} {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.trigger = &trigger{text: bytes.ToLower([]byte(text)), cut: cut, done: make(chan struct{})}
+	p.trigger = &trigger{text: bytes.ToLower([]byte(text)), cut: cut, strike: strike, done: make(chan struct{})}
 	return p.trigger.done
 }
 
@@ -137,10 +193,13 @@ func (p *TCPProxy) BlackHole() {
 	p.silent = true
 }
 
-// Heal ends a black hole. What was held back is delivered late.
+// Heal ends every black hole. What was held back is delivered late.
 func (p *TCPProxy) Heal() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.silent = false
+	p.silent, p.stallText = false, nil
+	for _, l := range p.conns {
+		l.stalled = false
+	}
 	p.healed.Broadcast()
 }
