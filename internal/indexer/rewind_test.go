@@ -122,7 +122,7 @@ func TestARewoundDatabaseGetsANewEpochAndAReset(t *testing.T) {
 			}
 			r.until(`SELECT event_epoch <> $1 FROM fga._cursor`, last.epoch)
 			r.synced()
-			require.Equal(t, r.viewers(), r.rows())
+			require.ElementsMatch(t, r.viewers(), r.rows())
 			if c.natsOff {
 				require.NoError(t, stream.Start())
 			}

@@ -28,14 +28,42 @@ var startupSettings = map[string]string{"client_encoding": "UTF8", "datestyle": 
 // Time limits and the search path stay as the operator set them.
 const readerSettings = `('extra_float_digits', '3'), ('default_transaction_isolation', 'read committed'), ('idle_session_timeout', '0'), ('array_nulls', 'on')`
 
-// Connect opens a pool and checks that it works.
-func Connect(ctx context.Context, url, program string, size int) (*pgxpool.Pool, error) {
+// Open makes a pool without contacting the server.
+func Open(ctx context.Context, url, program string, size int) (*pgxpool.Pool, error) {
 	config, err := poolConfig(url, program, readerSettings)
 	if err != nil {
 		return nil, err
 	}
 	config.MaxConns = int32(size)
-	return openPool(ctx, config)
+	return pgxpool.NewWithConfig(ctx, config)
+}
+
+// Connect is Open and Ping.
+func Connect(ctx context.Context, url, program string, size int) (*pgxpool.Pool, error) {
+	pool, err := Open(ctx, url, program, size)
+	if err != nil {
+		return nil, err
+	}
+	if err := Ping(ctx, pool); err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return pool, nil
+}
+
+// ErrUnreachable means that no Postgres answered, as opposed to one that refused.
+var ErrUnreachable = errors.New("cannot reach Postgres")
+
+// Ping checks that a pool works.
+func Ping(ctx context.Context, pool *pgxpool.Pool) error {
+	err := pool.Ping(ctx)
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok { // without the other attempts that pgx lists
+		return fmt.Errorf("the connection was refused by Postgres; check --database-url: %s", refusal.Message)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; check --database-url: %s", ErrUnreachable, strings.Join(strings.Fields(err.Error()), " "))
+	}
+	return nil
 }
 
 // poolConfig takes settings as rows of SQL: ('name', 'value'), ...
@@ -80,21 +108,6 @@ func setUpSession(ctx context.Context, conn *pgx.Conn, settings string) error {
 func setConfig(settings string, transactionOnly bool) string {
 	return fmt.Sprintf(`SELECT set_config(name, value, %t) FROM (VALUES %s) s (name, value) WHERE current_setting(name, true) IS NOT NULL`,
 		transactionOnly, settings)
-}
-
-func openPool(ctx context.Context, config *pgxpool.Config) (*pgxpool.Pool, error) {
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
-		return nil, err
-	}
-	if err := pool.Ping(ctx); err != nil {
-		pool.Close()
-		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok { // without the other attempts that pgx lists
-			return nil, fmt.Errorf("the connection was refused by Postgres; check --database-url: %s", refusal.Message)
-		}
-		return nil, fmt.Errorf("cannot reach Postgres; check --database-url: %s", strings.Join(strings.Fields(err.Error()), " "))
-	}
-	return pool, nil
 }
 
 // Role is the quoted name of the role that a pool signs in as.

@@ -43,7 +43,7 @@ const tryLease = `
 			epoch = CASE WHEN @epoch::bigint = 0 THEN {schema}._after(epoch) ELSE epoch END,
 			backend = CASE WHEN pg_backend_pid() = @pid::bigint THEN pg_backend_pid() END
 		FROM me
-		WHERE CASE WHEN @epoch <> 0 THEN epoch = @epoch
+		WHERE CASE WHEN @epoch::bigint <> 0 THEN epoch = @epoch
 			ELSE holder = @name OR expires_at < now() - CASE WHEN preferred THEN '0' ELSE @term::interval / 3 END
 				OR backend IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_get_activity(backend))
 				OR @seize AND activity = @cut_off END

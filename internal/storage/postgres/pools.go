@@ -47,7 +47,7 @@ func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.D
 	dog := newWatchdog(work.ConnConfig, stallLimit, log)
 
 	p := &Pools{}
-	if p.Work, err = openPool(ctx, work); err != nil {
+	if p.Work, err = pgxpool.NewWithConfig(ctx, work); err != nil {
 		return nil, err
 	}
 	if p.Leases, err = pgxpool.NewWithConfig(ctx, leases); err != nil {
@@ -56,6 +56,10 @@ func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.D
 	}
 	ctx, p.stop = context.WithCancel(context.WithoutCancel(ctx))
 	p.watching.Go(func() { dog.run(ctx, p) })
+	if err := Ping(ctx, p.Work); err != nil {
+		p.Close()
+		return nil, err
+	}
 	return p, nil
 }
 
