@@ -10,8 +10,9 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// Postgres is asked for waiters once a poll, and more often for a while after there were some.
+// Postgres is asked for waiters at least once a poll, and more often for a while after there were some.
 const (
+	waiterPoll     = 50 * time.Millisecond
 	busyWaiterPoll = 2 * time.Millisecond
 	busyWaiterTime = 5 * time.Second
 )
@@ -49,6 +50,7 @@ func (w *waiters) recent() bool {
 // watch looks for waiters until ctx ends. If it fails they wait for the next regular re-read, so it reports nothing.
 func (w *waiters) watch(ctx context.Context, db postgres.Querier, poll time.Duration) {
 	const timeout = 5 * time.Second
+	poll = min(poll, waiterPoll)
 	for pause := poll; sleep(ctx, pause); {
 		w.mu.Lock()
 		schemas := slices.Collect(maps.Keys(w.signals))

@@ -136,11 +136,14 @@ func (f *Feed) vouch(batch *Batch) error {
 	if !at.After(f.vouched) || at.Before(f.rereadAt) && at.Sub(f.vouched) < 2*syncEvery {
 		return nil
 	}
-	if !f.anchor.IsZero() {
+	switch {
+	case f.behind() && !f.anchor.IsZero():
+		return nil
+	case !f.anchor.IsZero():
 		return fmt.Errorf("%w: the last entry that was read is gone, so the log has been rewound or pruned", openfga.ErrBadPosition)
 	}
 	f.vouched, batch.Synced = at, at.Add(-f.delay.current())
-	f.settler.replaying = false
+	f.settler.replaying = f.settler.replaying && f.behind()
 	return nil
 }
 

@@ -48,7 +48,10 @@ func (f *Feed) follow(ctx context.Context, confirmEnd bool) ([]openfga.Entry, er
 	began, emptyAt := time.Now(), f.head.reachedAt
 	entries, previous := f.heldBack, slices.Clone(f.history.tail(f.store.ChangePageSize()))
 	held, atEnd := len(entries), false
-	for !atEnd && (f.head.fullPages == 0 || len(entries) == held || len(entries) < batchEntries && time.Since(began) < batchTime) {
+	batchIsFull := func() bool {
+		return f.head.fullPages > 0 && len(entries) > held && (len(entries)-held >= batchEntries || time.Since(began) >= batchTime)
+	}
+	for !atEnd && !batchIsFull() {
 		pages, err := f.readNext(ctx)
 		if err != nil {
 			return nil, err
@@ -101,8 +104,8 @@ func (f *Feed) mayContinueAWrite(entries []openfga.Entry) bool {
 	return slices.ContainsFunc(first, func(e openfga.Entry) bool { return e.Time.Before(limit) })
 }
 
-// maxHeldBack bounds the search for a Write's first entry. OpenFGA takes 100 tuples to a Write unless it is told otherwise.
-const maxHeldBack = 2000
+// maxHeldBack bounds the search for a Write's first entry. On MySQL all Writes of a second share a timestamp.
+const maxHeldBack = 20_000
 
 // cutAtWrite sets aside the entries whose Write may go on in the next page. The entries of a Write
 // share a timestamp, so those are the ones with a timestamp that the last page has.
