@@ -22,6 +22,15 @@ func main() { os.Exit(config.Execute(newRoot())) }
 // action is the body of a command.
 type action func(ctx context.Context, x *indexer.Indexer, settings *config.Indexer) error
 
+// flagsUsed has the headings, and single flags, that each command's --help shows. run uses them all.
+var flagsUsed = map[string][]string{
+	"migrate": {"File", "Postgres and stores", "Log", "What to index"},
+	"plan":    {"File", "Postgres and stores", "Log", "OpenFGA", "What to index", "max-requests-per-second", "max-rows"},
+	"status":  {"File", "Postgres and stores", "Log"},
+	"verify":  {"File", "Postgres and stores", "Log", "OpenFGA", "Events", "max-requests-per-second", "reconcile-rate", "window"},
+	"rebuild": {"File", "Postgres and stores", "Log", "OpenFGA", "Events", "max-requests-per-second", "max-rows", "window"},
+}
+
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "indexer",
@@ -82,6 +91,7 @@ func newRoot() *cobra.Command {
 			fmt.Println("rebuilt")
 			return nil
 		})
+	binding.GroupHelp(root, flagsUsed)
 	return root
 }
 

@@ -41,5 +41,6 @@ func main() {
 	}
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.AddCommand(serve)
+	binding.GroupHelp(root, nil)
 	os.Exit(config.Execute(root))
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,11 +23,8 @@ import (
 var Version string
 
 func init() {
-	if info, ok := debug.ReadBuildInfo(); ok && Version == "" {
-		Version = info.Main.Version
-	}
-	if Version == "" {
-		Version = "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		Version = cmp.Or(Version, info.Main.Version, "(devel)")
 	}
 }
 
@@ -51,7 +49,8 @@ func Execute(root *cobra.Command) int {
 	}
 	if err := root.ExecuteContext(ctx); err != nil {
 		message := strings.Replace(err.Error(), "\n\nDid you mean this?", ": did you mean", 1) // cobra's, for an unknown command
-		root.PrintErrf("%s: %s\n", root.Name(), passwordInText.ReplaceAllString(oneLine(message), "$1$3[hidden]$2"))
+		oneLine := strings.Join(strings.Fields(message), " ")
+		root.PrintErrf("%s: %s\n", root.Name(), passwordInText.ReplaceAllString(oneLine, "$1$3[hidden]$2"))
 		return 1
 	}
 	return 0
@@ -60,17 +59,13 @@ func Execute(root *cobra.Command) int {
 // misspeltVariables only warns, since others also write to the environment: Kubernetes adds
 // variables that are named after each service.
 func misspeltVariables(environ []string) (warnings []string) {
-	known, variables := []string{configVariable}, map[string]string{"config": configVariable}
-	for _, settings := range programs() {
-		for _, s := range settings {
-			if s.variable != "" {
-				known, variables[s.name] = append(known, s.variable), s.variable
-			}
-			if s.secret {
-				known, variables[s.fileKey()] = append(known, s.fileVariable()), s.fileVariable()
-			}
+	variables := map[string]string{"config": configVariable}
+	for _, s := range withSecretFiles(slices.Concat(programs()["indexer"], programs()["queryapi"])) {
+		if s.variable != "" {
+			variables[s.name] = s.variable
 		}
 	}
+	known := slices.Collect(maps.Values(variables))
 	for _, pair := range environ {
 		variable, _, _ := strings.Cut(pair, "=")
 		if name, ours := strings.CutPrefix(variable, variablePrefix); ours && !slices.Contains(known, variable) {
@@ -84,8 +79,6 @@ func misspeltVariables(environ []string) (warnings []string) {
 
 // passwordInText finds a connection string's password in the error of a library that quotes its input.
 var passwordInText = regexp.MustCompile(`(://[^\s:/@]*:)\S*(@)|(password=)[^\s&"]+`)
-
-func oneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
 
 // refuseArguments does not show the argument: it is often the rest of an unquoted secret.
 func refuseArguments(args []string) error {
@@ -108,7 +101,7 @@ func explainFlagError(flags *pflag.FlagSet, err error) error {
 	}
 	var names []string
 	flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	if flags.Lookup(name+"-file") != nil && flags.Lookup(name) == nil {
+	if flags.Lookup(name+fileSuffix) != nil && flags.Lookup(name) == nil {
 		return fmt.Errorf("there is no flag --%s, because other users can read a process's flags: use --%[1]s-file or the variable named in --help", name)
 	}
 	if suggestion := closest(name, names); suggestion != "" {

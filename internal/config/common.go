@@ -44,11 +44,14 @@ var logLevel = parser[slog.Level]{"debug|info|warn|error", func(s string) (level
 
 func (c *Common) settings(listen string) []setting {
 	return []setting{
-		one("api-url", &c.APIURL, endpoint, "", "OpenFGA's HTTP endpoint, such as http://localhost:8080").env("FGA_API_URL"),
+		one("database-url", &c.DatabaseURL, connectionString, "", "the application's Postgres, such as postgres://app@localhost/app").env("DATABASE_URL").starts("Postgres and stores"),
+		one("max-connections", &c.MaxConnections, numberIn(2, math.MaxInt16), "10", "the most Postgres connections, for all stores together"),
+		one("schema", &c.Schema, sqlName, "fga", "the schema of the index; with several stores, the start of each schema's name"),
 		one("store-id", &c.StoreID, ulid, "", "the OpenFGA store").env("FGA_STORE_ID"),
-		one("model-id", &c.ModelID, ulid, "", "pin this model, instead of following the latest").env("FGA_MODEL_ID"),
 		section("stores", &c.Stores, "several stores, a schema each"),
 		one("discover-stores", &c.DiscoverStores, boolean, "false", "serve every store of the OpenFGA server, a schema each"),
+		one("api-url", &c.APIURL, endpoint, "", "OpenFGA's HTTP endpoint, such as http://localhost:8080").env("FGA_API_URL").starts("OpenFGA"),
+		one("model-id", &c.ModelID, ulid, "", "pin this model, instead of following the latest").env("FGA_MODEL_ID"),
 		one("api-token", &c.APIToken, secret, "", "OpenFGA's preshared key").env("FGA_API_TOKEN").withoutFlag(),
 		one("client-id", &c.ClientID, text, "", "the OAuth client that calls OpenFGA").env("FGA_CLIENT_ID"),
 		one("client-secret", &c.ClientSecret, secret, "", "the OAuth client's secret").env("FGA_CLIENT_SECRET").withoutFlag(),
@@ -56,12 +59,9 @@ func (c *Common) settings(listen string) []setting {
 		one("api-audience", &c.Audience, text, "", "the audience that the OAuth client requests").env("FGA_API_AUDIENCE"),
 		one("api-scopes", &c.Scopes, text, "", "the scopes that the OAuth client requests, separated by spaces").env("FGA_API_SCOPES"),
 		one("api-ca-file", &c.CAFile, path, "", "PEM certificates of the private CA that signed OpenFGA's"),
-		one("database-url", &c.DatabaseURL, connectionString, "", "the application's Postgres, such as postgres://app@localhost/app").env("DATABASE_URL"),
-		one("max-connections", &c.MaxConnections, numberIn(2, math.MaxInt16), "10", "the most Postgres connections, for all stores together"),
-		one("schema", &c.Schema, sqlName, "fga", "the schema of the index; with several stores, the start of each schema's name"),
-		one("listen", &c.Listen, hostPort, listen, "where to serve HTTP"),
-		one("log-level", &c.LogLevel, logLevel, "info", "the least severe messages to log"),
+		one("log-level", &c.LogLevel, logLevel, "info", "the least severe messages to log").starts("Log"),
 		one("log-format", &c.LogFormat, choice("text", "json"), "text", "the format of the log, on standard error"),
+		one("listen", &c.Listen, hostPort, listen, "where to serve HTTP").starts("Serving"),
 	}
 }
 

@@ -141,3 +141,22 @@ func TestMisspeltVariablesGetAWarning(t *testing.T) {
 			"FGAINDEX_PORT=tcp://10.0.0.1:80", "FGAINDEX_QUERYAPI_SERVICE_HOST=10.0.0.1",
 		}))
 }
+
+func TestHelpShowsTheFlagsThatACommandUses(t *testing.T) {
+	execute := func(args ...string) string {
+		root := &cobra.Command{Use: "indexer"}
+		root.AddCommand(&cobra.Command{Use: "run", Run: func(*cobra.Command, []string) {}},
+			&cobra.Command{Use: "status", Run: func(*cobra.Command, []string) {}})
+		BindIndexer(root.PersistentFlags()).GroupHelp(root, map[string][]string{"status": {"Log", "window"}})
+		var out bytes.Buffer
+		root.SetOut(&out)
+		root.SetErr(&out)
+		root.SetArgs(args)
+		require.Zero(t, Execute(root), out.String())
+		return out.String()
+	}
+	assert.Regexp(t, `(?s)\nOpenFGA:\n +--api-url url .*\nEvents:\n.*--nats-token-file file .*\$NATS_TOKEN `, execute("run", "--help"))
+	assert.Regexp(t, `help for status\n\nLog:\n +--log-level .*\n +--log-format .*\n\nKeeping up:\n +--window .*\n$`, execute("status", "--help"))
+	assert.NotContains(t, execute("--help"), "--poll")
+	assert.Empty(t, execute("status", "--poll=1s"), "a flag that is not shown is accepted")
+}

@@ -1,8 +1,8 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,143 +14,112 @@ func programs() map[string][]setting {
 	return map[string][]setting{"indexer": new(Indexer).settings(), "queryapi": new(QueryAPI).settings()}
 }
 
-// file is the config file as one program sees it: its own section over the top level.
-type file struct {
-	path    string
-	entries map[string]entry
-}
-
-// readFile checks the keys of every section, so that either program finds a slip in the other's.
-func readFile(path, program string) (*file, error) {
-	f := &file{path: path, entries: map[string]entry{}}
+// readFile gives the config file as one program sees it: its own section over the top level.
+func readFile(path, program string) (source, error) {
+	file := source{fromFile, map[string]given{}}
 	if path == "" {
-		return f, nil
+		return file, nil
 	}
 	content, err := readText(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the config file %s: %w", path, err)
+		return file, fmt.Errorf("cannot read the config file %s: %w", path, err)
 	}
-	root, err := parseYAML(content)
-	if err == nil {
-		err = f.collect(root, program)
-	}
-	return f, f.locate(err)
-}
-
-func (f *file) locate(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%s: %w", f.path, err)
-}
-
-func (f *file) collect(root *yaml.Node, program string) error {
-	top, err := entriesOf("the file", root)
+	top, own, err := parseSections(content, program)
 	if err != nil {
-		return err
+		return file, fmt.Errorf("%s: %w", path, err)
 	}
-	all := programs()
-	names := slices.Sorted(maps.Keys(all))
-	var own []entry
-	for _, e := range top {
-		settings, isSection := all[e.key]
-		if !isSection {
-			f.entries[e.key] = e
-			if err := checkKey(e, slices.Concat(all["indexer"], all["queryapi"]), names); err != nil {
-				return err
+	for _, level := range [][]entry{top, own} {
+		for _, e := range level { // a secret and its file are one setting, and the section replaces both
+			name := strings.TrimSuffix(e.key, fileSuffix)
+			delete(file.values, name)
+			delete(file.values, name+fileSuffix)
+		}
+		for _, e := range level {
+			if !isNull(e.value) {
+				file.values[e.key] = given{where: fmt.Sprintf("%s: line %d: %s", path, e.line, e.key), file: path, node: e.value}
 			}
+		}
+	}
+	return file, nil
+}
+
+// parseSections checks the keys of every section, so that either program finds a slip in the other's.
+func parseSections(content, program string) (top, own []entry, err error) {
+	root, err := parseYAML(content)
+	if err != nil {
+		return nil, nil, err
+	}
+	top, err = checkedEntries("the file", root)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, e := range top {
+		if programs()[e.key] == nil {
 			continue
 		}
-		inner, err := entriesOf(e.key, e.value)
+		section, err := checkedEntries(e.key, e.value)
 		if err != nil {
-			return err
-		}
-		for _, in := range inner {
-			for _, other := range names {
-				if !slices.Contains(keysOf(settings), in.key) && slices.Contains(keysOf(all[other]), in.key) {
-					return fmt.Errorf("line %d: %s is not a setting of %s: move it under %s", in.line, in.key, e.key, other)
-				}
-			}
-			if err := checkKey(in, settings, nil); err != nil {
-				return err
-			}
+			return nil, nil, err
 		}
 		if e.key == program {
-			own = inner
+			own = section
 		}
 	}
-	for _, e := range own { // a secret and its file are one setting, and the section replaces both
-		name := strings.TrimSuffix(e.key, "-file")
-		delete(f.entries, name)
-		delete(f.entries, name+"-file")
-	}
-	for _, e := range own {
-		f.entries[e.key] = e
-	}
-	return nil
+	return top, own, nil
 }
 
-func keysOf(settings []setting) []string {
+// checkedEntries lists a program's section or, under any other name, the top level.
+func checkedEntries(section string, n *yaml.Node) ([]entry, error) {
+	entries, err := entriesOf(section, n)
 	var keys []string
-	for _, s := range settings {
-		if keys = append(keys, s.name); s.secret {
-			keys = append(keys, s.fileKey())
+	if programs()[section] == nil {
+		keys = []string{"indexer", "queryapi"}
+	}
+	ownerOf, keyOfVariable := map[string]string{}, map[string]string{}
+	for _, program := range []string{"indexer", "queryapi"} {
+		for _, s := range withSecretFiles(programs()[program]) {
+			ownerOf[s.name], keyOfVariable[s.variable] = program, s.name
+			if program == section || programs()[section] == nil {
+				keys = append(keys, s.name)
+			}
 		}
 	}
-	return keys
-}
-
-func checkKey(e entry, settings []setting, sections []string) error {
-	for _, s := range settings {
-		if s.variable != "" && strings.EqualFold(e.key, s.variable) {
-			return unknownKey(e, s.name, "")
+	for _, e := range entries {
+		known := slices.Contains(keys, e.key)
+		switch {
+		case !known && ownerOf[e.key] != "":
+			return nil, fmt.Errorf("line %d: %s is not a setting of %s: move it under %s", e.line, e.key, section, ownerOf[e.key])
+		case !known:
+			suggestion := cmp.Or(keyOfVariable[strings.ToUpper(e.key)], closest(e.key, keys))
+			return nil, unknownKey(e, suggestion, "the keys are the names of the flags in --help")
+		case e.value.Kind == yaml.ScalarNode && e.value.Value == "" && (e.value.Anchor != "" || e.value.Style&yaml.TaggedStyle != 0):
+			return nil, reservedCharacter(e.line) // YAML took all of &word or !word for markup
 		}
 	}
-	if keys := slices.Concat(sections, keysOf(settings)); !slices.Contains(keys, e.key) {
-		return unknownKey(e, closest(e.key, keys), "the keys are the names of the flags in --help")
-	}
-	return nil
+	return entries, err
 }
 
-// lookUp gives the setting's value and, for a secret, the path of its file.
-func (f *file) lookUp(s setting) (value, path given, err error) {
-	if value, err = f.texts(s.name, s.list); err == nil && s.secret {
-		path, err = f.texts(s.fileKey(), false)
+// fromYAML gives the texts of a setting's value in the file. What is not text goes to s.decode.
+func (s setting) fromYAML(n *yaml.Node) (texts []string, err error) {
+	if s.set == nil {
+		return nil, s.decode(n)
 	}
-	return value, path, f.locate(err)
-}
-
-func (f *file) texts(key string, list bool) (given, error) {
-	e, ok := f.entries[key]
-	switch {
-	case ok && e.value.Kind == yaml.ScalarNode && e.value.Value == "" && (e.value.Anchor != "" || e.value.Style&yaml.TaggedStyle != 0):
-		return given{}, reservedCharacter(e.line) // YAML took all of &word or !word for markup
-	case !ok || isNull(e.value):
-		return given{}, nil
-	}
-	g := given{where: fmt.Sprintf("%s: line %d: %s", f.path, e.line, key)}
-	items := []*yaml.Node{e.value}
-	if list && e.value.Kind == yaml.SequenceNode {
-		items = e.value.Content
+	items := []*yaml.Node{n}
+	if s.list && n.Kind == yaml.SequenceNode {
+		items = n.Content
 	}
 	for _, item := range items {
-		switch item = resolve(item); {
+		item = resolve(item)
+		switch {
 		case item.Kind == yaml.ScalarNode:
-			g.texts = append(g.texts, item.Value)
-		case item.Kind == yaml.MappingNode && key == "id-type":
-			for pair := range slices.Chunk(item.Content, 2) {
-				g.texts = append(g.texts, pair[0].Value+"="+resolve(pair[1]).Value)
+			texts = append(texts, item.Value)
+		case item.Kind == yaml.MappingNode && s.decode != nil:
+			if err := s.decode(item); err != nil {
+				return nil, err
 			}
 		default:
-			return g, fmt.Errorf("line %d: %s takes plain text here, not a list or keys: check the indentation, or quote the value", item.Line, key)
+			return nil, fmt.Errorf("line %d: %s takes plain text here, not a list or keys: check the indentation, or quote the value", item.Line, s.name)
 		}
 	}
-	return g, nil
-}
-
-func (f *file) decode(s setting) error {
-	if e, ok := f.entries[s.name]; ok {
-		return f.locate(s.decode(e.value))
-	}
-	return nil
+	return texts, nil
 }

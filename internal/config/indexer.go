@@ -10,6 +10,7 @@ import (
 
 	"github.com/robfig/cron/v3"
 	"github.com/spf13/pflag"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 )
@@ -70,22 +71,22 @@ func LoadIndexer(args []string, env Environment) (*Indexer, error) {
 func (x *Indexer) settings() []setting {
 	n := &x.NATS
 	return append(x.Common.settings("127.0.0.1:9480"),
-		many("index", &x.Index, target, "", "what to index, such as document#can_view or report#viewer@employee"),
+		many("index", &x.Index, target, "", "what to index, such as document#can_view or report#viewer@employee").starts("What to index"),
 		one("layout", &x.Layout, choice(catalog.Flat, catalog.Compact), "flat", "how rows are stored"),
-		many("id-type", &x.idTypes, idType, "", "the Postgres type of a type's ids, if not text, such as document=uuid or user=bigint"),
+		many("id-type", &x.idTypes, idType, "", "the Postgres type of a type's ids, if not text, such as document=uuid or user=bigint").orMapping(x.addIDTypes),
 		one("clock-param", &x.ClockParam, text, "", "the condition parameter that means now, such as current_time"),
 		one("clock-tick", &x.ClockTick, duration(time.Millisecond), "1s", "how often to evaluate clock conditions that cannot be scheduled"),
-		one("reconcile", &x.Reconcile, schedule, "@hourly", "when to compare the index with OpenFGA: a cron expression, or off"),
+		one("reconcile", &x.Reconcile, schedule, "@hourly", "when to compare the index with OpenFGA: a cron expression, or off").starts("Keeping up"),
 		one("reconcile-rate", &x.ReconcileRate, number(1), "50", "the most OpenFGA requests a second while reconciling"),
 		one("poll", &x.Poll, duration(time.Millisecond), "50ms", "how often to ask OpenFGA for changes"),
 		one("idle-poll", &x.IdlePoll, duration(time.Millisecond), "2s", "the longest pause between an idle store's polls; a single store pauses for at most 5 polls"),
 		one("max-requests-per-second", &x.MaxRequestsPerSecond, number(0), "0", "the most requests to OpenFGA, for all stores together; 0 for no limit"),
 		one("window", &x.Window, duration(0), "5s", "how far back to re-read for late commits; 0 turns that off and can lose revocations"),
-		one("step-rows", &x.StepRows, number(1), "20000", "the most rows in one transaction of a large change"),
+		one("step-rows", &x.StepRows, number(1), "20000", "a change of more rows than this is written in steps, and its users are stale meanwhile"),
 		one("max-rows", &x.MaxRows, number[int64](0), "50000000", "refuse a first build of more rows than this; 0 for no limit"),
 		one("migrate", &x.Migrate, boolean, "true", "create and upgrade the schema at start"),
 		one("lease", &x.Lease, duration(100*time.Millisecond), "9s", "how long a silent leader keeps its store"),
-		one("outbox-limit", &x.OutboxLimit, number(1), "10000", "the most unpublished events of a store; more become one reset"),
+		one("outbox-limit", &x.OutboxLimit, number(1), "10000", "the most unpublished events of a store; more become one reset").starts("Events"),
 		one("nats-url", &n.URL, natsURLs, "", "publish events to these NATS servers, such as nats://localhost:4222").env("NATS_URL"),
 		one("nats-creds", &n.CredentialsFile, path, "", "a NATS credentials file").env("NATS_CREDS"),
 		one("nats-token", &n.Token, secret, "", "a NATS token").env("NATS_TOKEN").withoutFlag(),
@@ -139,6 +140,18 @@ func (x *Indexer) RequireIndex() error {
 type typedID struct {
 	name string
 	id   catalog.IDType
+}
+
+// addIDTypes reads the file's other form of id-type: {document: uuid}.
+func (x *Indexer) addIDTypes(n *yaml.Node) error {
+	for pair := range slices.Chunk(n.Content, 2) {
+		t, err := idType.parse(pair[0].Value + "=" + resolve(pair[1]).Value)
+		if err != nil {
+			return fmt.Errorf("line %d: id-type: %w", pair[0].Line, err)
+		}
+		x.idTypes = append(x.idTypes, t)
+	}
+	return nil
 }
 
 var (

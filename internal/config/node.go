@@ -68,99 +68,81 @@ func unknownKey(e entry, suggestion, otherwise string) error {
 	return fmt.Errorf("line %d: unknown key %q: %s", e.line, key, otherwise)
 }
 
-// decodeStrictly fills a structure, and refuses keys that it has no field for.
+// decodeStrictly fills a structure, and refuses keys that it has no field for. Unlike the YAML
+// library alone, it suggests a key, trims text, and takes text between commas for a list.
 func decodeStrictly[T any](name string, n *yaml.Node, into *T) error {
-	n, err := conform(name, n, reflect.TypeFor[T]())
-	if err != nil {
-		return err
-	}
-	if err := n.Decode(into); err != nil {
-		return fmt.Errorf("%s: %s", name, oneLine(strings.TrimPrefix(err.Error(), "yaml: unmarshal errors:")))
+	return decodeValue(name, n, reflect.ValueOf(into).Elem())
+}
+
+func decodeValue(name string, n *yaml.Node, into reflect.Value) error {
+	n = resolve(n)
+	_, decodesItself := into.Addr().Interface().(yaml.Unmarshaler)
+	switch kind := into.Kind(); {
+	case decodesItself || isNull(n):
+		return n.Decode(into.Addr().Interface())
+	case kind == reflect.Struct || kind == reflect.Map:
+		return decodeKeys(name, n, into)
+	case kind == reflect.Slice && n.Kind == yaml.SequenceNode:
+		items := slices.DeleteFunc(slices.Clone(n.Content), isNull)
+		into.Set(reflect.MakeSlice(into.Type(), len(items), len(items)))
+		for i, item := range items {
+			if err := decodeValue("an item of "+name, item, into.Index(i)); err != nil {
+				return err
+			}
+		}
+	case into.Type() == reflect.TypeFor[[]string]() && n.Kind == yaml.ScalarNode:
+		into.Set(reflect.ValueOf(splitList(n.Value)))
+	case kind == reflect.Slice:
+		return fmt.Errorf("line %d: %s must be a list: start each item with a dash and a space", n.Line, name)
+	case n.Kind != yaml.ScalarNode:
+		return fmt.Errorf("line %d: %s takes one value, not a list or keys: check the indentation", n.Line, name)
+	case kind == reflect.String:
+		into.SetString(strings.TrimFunc(n.Value, isPadding))
+	case n.Decode(into.Addr().Interface()) != nil:
+		return fmt.Errorf("line %d: %s takes a %s, not %q", n.Line, name, into.Type(), n.Value)
 	}
 	return nil
 }
 
-// conform checks a node against a type. It gives a copy with text trimmed, and with text between
-// commas made into a list where the type wants one.
-func conform(name string, n *yaml.Node, t reflect.Type) (*yaml.Node, error) {
-	if n = resolve(n); isNull(n) || reflect.PointerTo(t).Implements(reflect.TypeFor[yaml.Unmarshaler]()) {
-		return n, nil
-	}
-	switch t.Kind() {
-	case reflect.Pointer:
-		return conform(name, n, t.Elem())
-	case reflect.Struct, reflect.Map:
-		return conformKeys(name, n, t)
-	case reflect.Slice:
-		return conformList(name, n, t.Elem())
-	default:
-		if n.Kind != yaml.ScalarNode {
-			return nil, fmt.Errorf("line %d: %s takes one value, not a list or keys: check the indentation", n.Line, name)
-		}
-		trimmed := *n
-		trimmed.Value = strings.TrimFunc(n.Value, isPadding)
-		return &trimmed, nil
-	}
-}
-
-func textNode(s string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s} }
-
-func conformList(name string, n *yaml.Node, element reflect.Type) (*yaml.Node, error) {
-	list := &yaml.Node{Kind: yaml.SequenceNode, Line: n.Line}
-	if n.Kind == yaml.ScalarNode && element.Kind() == reflect.String {
-		for _, item := range splitList(n.Value) {
-			list.Content = append(list.Content, textNode(item))
-		}
-		return list, nil
-	}
-	if n.Kind != yaml.SequenceNode {
-		return nil, fmt.Errorf("line %d: %s must be a list: start each item with a dash and a space", n.Line, name)
-	}
-	for _, item := range n.Content {
-		item, err := conform("an item of "+name, item, element)
-		if err != nil {
-			return nil, err
-		}
-		list.Content = append(list.Content, item)
-	}
-	return list, nil
-}
-
-func conformKeys(name string, n *yaml.Node, t reflect.Type) (*yaml.Node, error) {
+func decodeKeys(name string, n *yaml.Node, into reflect.Value) error {
 	entries, err := entriesOf(name, n)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	mapping := &yaml.Node{Kind: yaml.MappingNode, Line: n.Line}
+	decode := decodeField
+	if into.Kind() == reflect.Map {
+		into.Set(reflect.MakeMap(into.Type()))
+		decode = decodeElement
+	}
 	for _, e := range entries {
-		valueType, err := typeOf(e, t)
-		if err != nil {
-			return nil, err
+		if err := decode(e, into); err != nil {
+			return err
 		}
-		value, err := conform(e.key, e.value, valueType)
-		if err != nil {
-			return nil, err
-		}
-		mapping.Content = append(mapping.Content, textNode(e.key), value)
 	}
-	return mapping, nil
+	return nil
 }
 
-// typeOf gives the type of an entry's value in a map or struct.
-func typeOf(e entry, t reflect.Type) (reflect.Type, error) {
-	if t.Kind() == reflect.Map {
-		if isNull(e.value) {
-			return nil, fmt.Errorf("line %d: %s has no value: give it one, or remove the line", e.line, e.key)
-		}
-		return t.Elem(), nil
+func decodeElement(e entry, into reflect.Value) error {
+	if isNull(e.value) {
+		return fmt.Errorf("line %d: %s has no value: give it one, or remove the line", e.line, e.key)
 	}
+	element := reflect.New(into.Type().Elem()).Elem()
+	err := decodeValue(e.key, e.value, element)
+	into.SetMapIndex(reflect.ValueOf(e.key), element)
+	return err
+}
+
+func decodeField(e entry, into reflect.Value) error {
 	var keys []string
-	for field := range t.Fields() {
-		if key, _, _ := strings.Cut(field.Tag.Get("yaml"), ","); key != "" && key != "-" {
-			if keys = append(keys, key); key == e.key {
-				return field.Type, nil
-			}
+	for field, value := range into.Fields() {
+		key, tagged := field.Tag.Lookup("yaml")
+		if !tagged {
+			continue
 		}
+		if key == e.key {
+			return decodeValue(e.key, e.value, value)
+		}
+		keys = append(keys, key)
 	}
-	return nil, unknownKey(e, closest(e.key, keys), "the keys here are "+strings.Join(keys, ", "))
+	return unknownKey(e, closest(e.key, keys), "the keys here are "+strings.Join(keys, ", "))
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 	"unicode"
 
+	ulids "github.com/oklog/ulid/v2"
+
 	"github.com/fgaindex/fgaindex/internal/catalog"
 )
 
@@ -81,9 +83,9 @@ func duration(least time.Duration) parser[time.Duration] {
 
 // choice accepts one of the words, in any case.
 func choice[T ~string](words ...T) parser[T] {
-	names := make([]string, len(words))
-	for i, w := range words {
-		names[i] = string(w)
+	var names []string
+	for _, word := range words {
+		names = append(names, string(word))
 	}
 	return parser[T]{strings.Join(names, "|"), func(s string) (T, error) {
 		if i := slices.Index(names, strings.ToLower(s)); i >= 0 {
@@ -93,11 +95,9 @@ func choice[T ~string](words ...T) parser[T] {
 	}}
 }
 
-var ulidSyntax = regexp.MustCompile(`^[0-7][0-9A-HJKMNP-TV-Z]{25}$`)
-
 func parseULID(s string) (string, error) {
-	if id := strings.ToUpper(s); ulidSyntax.MatchString(id) {
-		return id, nil
+	if id, err := ulids.ParseStrict(s); err == nil {
+		return id.String(), nil
 	}
 	return "", fmt.Errorf("%q is not an OpenFGA id: use the 26 letters and digits that OpenFGA gave, such as 01ARZ3NDEKTSV4RRFFQ69G5FAV, not a name", s)
 }

@@ -84,7 +84,7 @@ func LoadQueryAPI(args []string, env Environment) (*QueryAPI, error) {
 
 func (q *QueryAPI) settings() []setting {
 	return append(q.Common.settings("127.0.0.1:9481"),
-		one("max-staleness", &q.MaxStaleness, duration(0), "5s", "entries older than this are answered by OpenFGA"),
+		one("max-staleness", &q.MaxStaleness, duration(0), "5s", "entries older than this are answered by OpenFGA").starts("Index or OpenFGA"),
 		one("confirm", &q.Confirm, boolean, "false", "have OpenFGA confirm every page of a listing before it is sent"),
 		one("list-deadline", &q.ListDeadline, duration(time.Millisecond), "3s", "the OpenFGA server's own deadline for lists: a list that takes this long was cut"),
 		one("list-cap", &q.ListCap, number(0), "1000", "the OpenFGA server's own cap on ListObjects and ListUsers: a list this long was cut; 0 for none"),
@@ -92,7 +92,7 @@ func (q *QueryAPI) settings() []setting {
 		one("database-wait", &q.DatabaseWait, duration(time.Millisecond), "1s", "how long OpenFGA's routes wait for Postgres before OpenFGA answers them"),
 		one("forward", &q.Forward, choice(ForwardNone, ForwardReads, ForwardAll), "none", "which of OpenFGA's other routes services may call through queryapi"),
 		one("max-fallbacks", &q.MaxFallbacks, numberIn(1, 10_000), "16", "the most calls to OpenFGA at once"),
-		many("api-keys", &q.APIKeys, secret, "", "the bearer keys of trusted services"),
+		many("api-keys", &q.APIKeys, secret, "", "the bearer keys of trusted services").starts("Callers"),
 		one("oidc-issuer", &q.OIDC.Issuer, httpURL, "", "the issuer of end users' tokens"),
 		one("oidc-audience", &q.OIDC.Audience, text, "", "the audience that those tokens must name"),
 		one("oidc-subject-claim", &q.OIDC.SubjectClaim, text, "sub", "the claim that holds the user's id"),
@@ -104,7 +104,7 @@ func (q *QueryAPI) settings() []setting {
 		one("allow-unauthenticated", &q.AllowUnauthenticated, boolean, "false", "serve beyond loopback without keys or tokens, so that anyone can ask about anyone"),
 		one("tls-cert-file", &q.TLSCertFile, path, "", "serve HTTPS with this PEM certificate chain"),
 		one("tls-key-file", &q.TLSKeyFile, path, "", "that certificate's PEM key"),
-		one("max-page-size", &q.MaxPageSize, numberIn(1, 100_000), "1000", "the largest limit that a request may give"),
+		one("max-page-size", &q.MaxPageSize, numberIn(1, 100_000), "1000", "the largest limit that a request may give").starts("Limits"),
 		one("max-body-bytes", &q.MaxBodyBytes, number[int64](1024), "262144", "the largest request body"),
 		one("request-timeout", &q.RequestTimeout, duration(time.Millisecond), "15s", "the time after which a request is given up"),
 		section("listings", &q.Listings, "joins of the index with the application's tables"),

@@ -4,6 +4,7 @@
 package config
 
 import (
+	"fmt"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -16,12 +17,13 @@ type setting struct {
 	initial  string
 	help     string
 	kind     string // what --help calls the value
+	heading  string // in --help, of this setting and those after it
 	list     bool
 	secret   bool // may also come from a file, and is never echoed
 	flagless bool
 
-	set    func(string) error     // for a list, called once per item
-	decode func(*yaml.Node) error // instead of set, for a structure that only the file can hold
+	set    func(string) error     // for a list, called once per item; nil for a section
+	decode func(*yaml.Node) error // for a section, or for a list's item that is a mapping
 }
 
 // parser turns cleaned, non-empty text into a value. Its name for the value appears in --help.
@@ -77,35 +79,32 @@ func (s setting) withoutFlag() setting {
 	return s
 }
 
-// fileKey is the flag and key that name a file holding the secret.
-func (s setting) fileKey() string { return s.name + "-file" }
-
-// fileVariable is the variable that names a file holding the secret.
-func (s setting) fileVariable() string { return s.variable + "_FILE" }
-
-// assign parses the texts that one source gave. Nothing but blanks means the default.
-func (s setting) assign(texts []string) error {
-	items := s.items(texts)
-	if len(items) == 0 {
-		items = s.items([]string{s.initial})
-	}
-	for _, item := range items {
-		if err := s.set(item); err != nil {
-			return err
-		}
-	}
-	return nil
+// starts begins a group of flags in --help.
+func (s setting) starts(heading string) setting {
+	s.heading = heading
+	return s
 }
 
-func (s setting) items(texts []string) []string {
-	if s.list {
-		return splitList(strings.Join(texts, ","))
+// orMapping lets the file give a list's item as a mapping, which decode adds to the list.
+func (s setting) orMapping(decode func(*yaml.Node) error) setting {
+	s.decode = decode
+	return s
+}
+
+const fileSuffix = "-file"
+
+// withSecretFiles adds, after each secret, the setting that names a file with that secret in it.
+func withSecretFiles(settings []setting) (all []setting) {
+	for _, s := range settings {
+		all = append(all, s)
+		if !s.secret {
+			continue
+		}
+		file := setting{name: s.name + fileSuffix, variable: s.variable + "_FILE", kind: path.kind, help: "a file that holds --" + s.name}
+		if s.flagless {
+			file.help = fmt.Sprintf("a file that holds %s, instead of $%s", s.help, s.variable)
+		}
+		all = append(all, file)
 	}
-	if len(texts) == 0 {
-		return nil
-	}
-	if last := clean(texts[len(texts)-1]); last != "" {
-		return []string{last}
-	}
-	return nil
+	return all
 }

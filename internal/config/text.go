@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/hbollon/go-edlib"
 	encoding "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -20,12 +20,17 @@ const maxFileBytes = 8 << 20
 // readText reads a file in UTF-8 or UTF-16, with or without a byte order mark, and any line ends.
 // It refuses an empty one, which could otherwise turn authentication off.
 func readText(path string) (string, error) {
-	data, err := readBounded(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		// The caller decides whether to show the path: a secret is easily put where its path belongs.
-		return "", pathErr.Err
-	} else if err != nil {
-		return "", err
+	var data []byte
+	f, err := os.Open(path)
+	if err == nil {
+		defer func() { _ = f.Close() }()
+		data, err = io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+	}
+	if err != nil {
+		return "", errors.Unwrap(err) // without the path: a secret is easily put where its path belongs
+	}
+	if len(data) > maxFileBytes {
+		return "", fmt.Errorf("it is larger than %d MiB: check the path", maxFileBytes>>20)
 	}
 	unmarked := transform.Transformer(transform.Nop)
 	switch bytes.IndexByte(data, 0) { // the first character of such a file is ASCII
@@ -45,19 +50,6 @@ func readText(path string) (string, error) {
 		return "", errors.New("it is empty: check what writes it")
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
-}
-
-func readBounded(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
-	if len(data) > maxFileBytes {
-		return nil, fmt.Errorf("it is larger than %d MiB: check the path", maxFileBytes>>20)
-	}
-	return data, err
 }
 
 // isPadding covers what a copy and paste leaves around a value, visible or not.
@@ -97,7 +89,7 @@ func closest(word string, names []string) string {
 	word = fold.Replace(strings.ToLower(word))
 	best, bestDistance := "", min(len(word)/3, 3)+1
 	for _, name := range names {
-		if d := distance(word, fold.Replace(strings.ToLower(name))); d < bestDistance {
+		if d := edlib.OSADamerauLevenshteinDistance(word, fold.Replace(strings.ToLower(name))); d < bestDistance {
 			best, bestDistance = name, d
 		}
 	}
@@ -107,26 +99,4 @@ func closest(word string, names []string) string {
 		}
 	}
 	return best
-}
-
-// distance counts the insertions, deletions, replacements and swaps that turn a into b.
-func distance(a, b string) int {
-	var before, previous []int
-	for i := range len(a) + 1 {
-		row := make([]int, len(b)+1)
-		for j := range row {
-			switch {
-			case i == 0 || j == 0:
-				row[j] = i + j
-			case a[i-1] == b[j-1]:
-				row[j] = previous[j-1]
-			case i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1]:
-				row[j] = 1 + min(before[j-2], previous[j], row[j-1])
-			default:
-				row[j] = 1 + min(previous[j-1], previous[j], row[j-1])
-			}
-		}
-		before, previous = previous, row
-	}
-	return previous[len(b)]
 }
