@@ -32,7 +32,9 @@ func main() {
 		if err != nil {
 			return err
 		}
-		return api.Run(cmd.Context(), settings, settings.Logger())
+		log := settings.Logger()
+		settings.WarnOfWeakKeys(log)
+		return api.Run(cmd.Context(), settings, log)
 	}
 	root := &cobra.Command{
 		Use:     "queryapi",

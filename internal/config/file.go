@@ -35,9 +35,11 @@ func readFile(path, program string) (source, error) {
 			delete(file.values, name+fileSuffix)
 		}
 		for _, e := range level {
+			value := given{where: fmt.Sprintf("%s: line %d: %s", path, e.line, e.key), file: path}
 			if !isNull(e.value) {
-				file.values[e.key] = given{where: fmt.Sprintf("%s: line %d: %s", path, e.line, e.key), file: path, node: e.value}
+				value.node = e.value
 			}
+			file.values[e.key] = value
 		}
 	}
 	return file, nil
@@ -107,6 +109,9 @@ func (s setting) fromYAML(n *yaml.Node) (texts []string, err error) {
 	items := []*yaml.Node{n}
 	if s.list && n.Kind == yaml.SequenceNode {
 		items = n.Content
+		if len(items) == 0 {
+			return []string{"[]"}, nil // as any other source spells an empty list
+		}
 	}
 	for _, item := range items {
 		item = resolve(item)

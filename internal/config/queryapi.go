@@ -92,7 +92,7 @@ func (q *QueryAPI) settings() []setting {
 		one("database-wait", &q.DatabaseWait, duration(time.Millisecond), "1s", "how long OpenFGA's routes wait for Postgres before OpenFGA answers them"),
 		one("forward", &q.Forward, choice(ForwardNone, ForwardReads, ForwardAll), "none", "which of OpenFGA's other routes services may call through queryapi"),
 		one("max-fallbacks", &q.MaxFallbacks, numberIn(1, 10_000), "16", "the most calls to OpenFGA at once"),
-		many("api-keys", &q.APIKeys, secret, "", "the bearer keys of trusted services").starts("Callers"),
+		many("api-keys", &q.APIKeys, apiKey, "", "the bearer keys of trusted services").starts("Callers"),
 		one("oidc-issuer", &q.OIDC.Issuer, httpURL, "", "the issuer of end users' tokens"),
 		one("oidc-audience", &q.OIDC.Audience, text, "", "the audience that those tokens must name"),
 		one("oidc-subject-claim", &q.OIDC.SubjectClaim, text, "sub", "the claim that holds the user's id"),
@@ -115,6 +115,7 @@ func (q *QueryAPI) finish(from origins) error {
 	if err := q.Common.finish(from); err != nil {
 		return err
 	}
+	open := len(q.APIKeys) == 0 && q.OIDC.Issuer == "" && !q.AllowUnauthenticated
 	switch {
 	case (q.OIDC.Issuer == "") != (q.OIDC.Audience == ""):
 		return errors.New("end users' tokens need both oidc-issuer and oidc-audience: set the other too")
@@ -122,7 +123,10 @@ func (q *QueryAPI) finish(from origins) error {
 		return errors.New("with several stores, an end user's token must name its own: set oidc-store-claim")
 	case (q.TLSCertFile == "") != (q.TLSKeyFile == ""):
 		return errors.New("HTTPS needs both tls-cert-file and tls-key-file: set the other too")
-	case len(q.APIKeys) == 0 && q.OIDC.Issuer == "" && !q.AllowUnauthenticated && !isLoopback(q.Listen):
+	case open && from["api-keys"] != fromDefault:
+		return errors.New("api-keys or its variable is set but empty, which would let anyone ask about anyone: " +
+			"give a key, remove the setting, or give --allow-unauthenticated")
+	case open && !isLoopback(q.Listen):
 		return fmt.Errorf("listening on %s without authentication would let anyone ask about anyone: "+
 			"set api-keys or oidc-issuer, listen on loopback, or give --allow-unauthenticated", q.Listen)
 	}

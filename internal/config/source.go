@@ -12,6 +12,7 @@ type origin int
 
 const (
 	fromDefault origin = iota
+	fromBlank          // the default, since a variable or a key is there with no value
 	fromFile
 	fromEnvironment
 	fromFlag
@@ -35,6 +36,8 @@ type given struct {
 	node *yaml.Node // the value there, instead of texts
 }
 
+func (g given) hasValue() bool { return g.texts != nil || g.node != nil }
+
 // Environment looks up a variable, as os.LookupEnv does.
 type Environment func(name string) (string, bool)
 
@@ -42,8 +45,10 @@ type Environment func(name string) (string, bool)
 func (env Environment) read(settings []setting) source {
 	values := map[string]given{}
 	for _, s := range withSecretFiles(settings) {
-		if text, _ := env(s.variable); clean(text) != "" {
+		if text, present := env(s.variable); clean(text) != "" {
 			values[s.name] = given{where: s.variable, texts: []string{text}}
+		} else if present {
+			values[s.name] = given{where: s.variable}
 		}
 	}
 	return source{fromEnvironment, values}
@@ -51,19 +56,21 @@ func (env Environment) read(settings []setting) source {
 
 // load gives the setting the value of the first source that has one.
 func (s setting) load(sources ...source) (origin, error) {
+	unset := fromDefault
 	for _, source := range sources {
-		value, hasValue := source.values[s.name]
-		file, hasFile := source.values[s.name+fileSuffix]
+		value, file := source.values[s.name], source.values[s.name+fileSuffix]
 		switch {
-		case s.secret && hasFile && hasValue:
+		case s.secret && file.hasValue() && value.hasValue():
 			return 0, fmt.Errorf("both %s and %s are set: keep one", value.where, file.where)
-		case s.secret && hasFile:
+		case s.secret && file.hasValue():
 			return source.origin, s.assignFromFile(file)
-		case hasValue:
+		case value.hasValue():
 			return source.origin, s.assign(value)
+		case value.where != "" || file.where != "":
+			unset = fromBlank
 		}
 	}
-	return fromDefault, s.assign(given{})
+	return unset, s.assign(given{})
 }
 
 func (s setting) assignFromFile(value given) error {
@@ -74,6 +81,12 @@ func (s setting) assignFromFile(value given) error {
 	content, err := readText(file)
 	if err != nil {
 		return fmt.Errorf("%s: cannot read the file that it names: %w", value.where, err)
+	}
+	if strings.Contains(strings.TrimSpace(content), "\n") { // a password alone may start with #
+		content = commentLine.ReplaceAllString(content, "")
+	}
+	if clean(content) == "" {
+		return fmt.Errorf("%s: %w", value.where, errEmpty)
 	}
 	return s.assign(given{where: value.where, texts: []string{content}})
 }
@@ -87,6 +100,9 @@ func (s setting) assign(value given) (err error) {
 		}
 	}
 	items := s.items(value.texts)
+	if s.secret && s.list && len(items) == 0 && clean(strings.Join(value.texts, "")) != "" {
+		return fmt.Errorf("%s: %w", value.where, errEmpty)
+	}
 	if len(items) == 0 {
 		items = s.items([]string{s.initial})
 	}
@@ -100,6 +116,9 @@ func (s setting) assign(value given) (err error) {
 
 // items gives every item of a list, or else the last value.
 func (s setting) items(texts []string) []string {
+	if s.list && s.secret {
+		return splitSecrets(strings.Join(texts, "\n"))
+	}
 	if s.list {
 		return splitList(strings.Join(texts, "\n"))
 	}

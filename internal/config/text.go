@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -16,6 +17,8 @@ import (
 )
 
 const maxFileBytes = 8 << 20
+
+var errEmpty = errors.New("it is empty, or all comments: check what writes it, or remove the setting")
 
 // readText reads a file in UTF-8 or UTF-16, with or without a byte order mark, and any line ends.
 // It refuses an empty one, which could otherwise turn authentication off.
@@ -47,7 +50,7 @@ func readText(path string) (string, error) {
 		return "", fmt.Errorf("line %d is not text in UTF-8 or UTF-16: save it as UTF-8", 1+bytes.Count(data[:bad], []byte("\n")))
 	}
 	if len(bytes.TrimSpace(data)) == 0 {
-		return "", errors.New("it is empty: check what writes it")
+		return "", errEmpty
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
 }
@@ -82,6 +85,14 @@ func splitList(s string) []string {
 	}
 	return items
 }
+
+var (
+	commentLine = regexp.MustCompile(`(?m)^[\pZ\t]*#.*`)
+	comment     = regexp.MustCompile(`(^|[\pZ\pC,])#.*`)
+)
+
+// splitSecrets is splitList without comments. As in a shell, only a # that starts a word starts one.
+func splitSecrets(s string) []string { return splitList(comment.ReplaceAllString(s, "$1")) }
 
 // closest gives the name that word is most likely a slip for, or "" if none is near.
 func closest(word string, names []string) string {

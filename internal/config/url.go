@@ -57,7 +57,10 @@ func parseURL(s, example string, schemes ...string) (*url.URL, error) {
 }
 
 func parseNATSURLs(s string) (Secret, error) {
-	servers := splitList(s)
+	servers := splitSecrets(s)
+	if len(servers) == 0 {
+		return "", errEmpty
+	}
 	for i, server := range servers {
 		if !strings.Contains(server, "://") {
 			server = "nats://" + server
