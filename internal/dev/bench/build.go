@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -19,36 +21,78 @@ type scaling struct {
 	memory        int64
 }
 
-// drive measures one size of the workload. Without full, it takes only the figures for scaling.
-func (b *bench) drive(size string, d workload.Drive, layouts []string, full bool) {
-	s := b.newSite(workload.Model, d.Tuples())
-	var p *pages
-	if full {
-		p = s.newPages(size, d)
+// The phases of a drive's benchmark, after its first build.
+var phases = []string{"changes", "plain", "sorted", "own-writes", "listings", "search", "feed", "outage"}
+
+var sortKeys = []string{"--sort-key", "document=public.documents.created_at,document=public.documents.title"}
+
+// mediumScaling takes the figures that a larger size is compared with.
+func (b *bench) mediumScaling() {
+	const name, layout = "medium, compact: ", "compact"
+	s := b.newSite(workload.Model, workload.Medium.Tuples())
+	indexer, figures := s.firstBuild(name, "medium", layout)
+	defer indexer.Terminate()
+	figures.change = s.oneChange(name, layout)
+	b.medium = &figures
+}
+
+// drive measures one size of the workload. The layouts are read alike, so pages are timed only in the last.
+func (b *bench) drive(size string, d workload.Drive, layouts []string) {
+	p := b.newSite(workload.Model, d.Tuples()).newPages(size, d)
+	var name, layout string
+	for _, layout = range layouts {
+		name = size + ", " + layout + ": "
+		p.buildAndChange(name, layout)
 	}
-	for _, layout := range layouts {
-		name := size + ", " + layout + ": "
-		indexer, figures := s.firstBuild(name, size, layout)
-		indexer.Terminate()
-		indexer, restart := s.index(layout)
-		b.report.faster(name+"restart", restart, "first build", figures.build, map[string]float64{"large": 3}[size])
-		figures.change = s.oneChange(name, layout)
-		if !full {
-			b.medium = &figures
-		} else if m := b.medium; m != nil {
-			b.report.within(name+"first build", figures.build, "on medium", m.build, 12)
-			b.report.add(name+"peak memory", bytes(figures.memory), bytes(m.memory)+" on medium", ratio(figures.memory, m.memory), goal{atMost: 12})
-			b.report.within(name+"one share or revocation", figures.change, "on medium", m.change, 1.5)
+	// during runs a phase, if it is wanted, under an indexer with these flags.
+	during := func(phase string, flags []string, run func()) {
+		if b.runs(phase) {
+			indexer, _ := p.index(layout, flags...)
+			defer indexer.Terminate()
+			p.awaitSortKeys(layout, flags)
+			must(p.pool.Exec(p.ctx, "VACUUM ANALYZE")) // as autovacuum would within a minute
+			p.synced(layout)
+			run()
 		}
-		if full {
-			p.measure(name, layout)
-			s.joinAndLeave(name, size, layout, p)
-		}
-		if full && layout == layouts[len(layouts)-1] { // last, since it leaves the store larger
-			s.sustainedWrites(name, layout, d)
-		}
-		indexer.Terminate()
 	}
+	during("plain", nil, func() { p.measure(name+"no sort key, ", layout, false) })
+	during("sorted", sortKeys, func() { p.measure(name, layout, true); p.inserts(name) })
+	during("own-writes", sortKeys, func() { p.ownWrites(name, layout) })
+	p.createFolders()
+	during("listings", append(sortKeys, "--index", driveIndex, "--sort-key", "folder=public.folders.created_at"), func() { p.listings(name, layout) })
+	during("feed", nil, func() { p.busyFeed(name, layout) }) // last, since it leaves the store larger
+	if slices.Contains(b.phases, "outage") || len(b.phases) == 0 && size == "medium" {
+		p.outage(name, layout)
+	}
+}
+
+func (p *pages) buildAndChange(name, layout string) {
+	indexer, figures := p.firstBuild(name, p.size, layout)
+	indexer.Terminate()
+	indexer, restart := p.index(layout)
+	defer indexer.Terminate()
+	p.report.faster(name+"restart", restart, "first build", figures.build, map[string]float64{"large": 3}[p.size])
+	p.report.add(name+"restart, tuples a second", fmt.Sprintf("%.0f", float64(p.tuples)/restart.Seconds()), "600,000",
+		float64(p.tuples)/restart.Seconds()/600_000, goal{atLeast: map[string]float64{"large": 1}[p.size]})
+	if !p.runs("changes") {
+		return
+	}
+	figures.change = p.oneChange(name, layout)
+	if m := p.medium; m != nil {
+		p.report.within(name+"first build", figures.build, "on medium", m.build, 12)
+		p.report.add(name+"peak memory", bytes(figures.memory), bytes(m.memory)+" on medium", ratio(figures.memory, m.memory), goal{atMost: 12})
+		p.report.within(name+"one share or revocation", figures.change, "on medium", m.change, 1.5)
+	}
+	p.joinAndLeave(name, p.size, layout, p)
+	if layout == "compact" && p.size == "medium" {
+		p.idleRequests(name, indexer)
+	}
+}
+
+// awaitSortKeys waits until the index has as many sort keys as the flags name.
+func (p *pages) awaitSortKeys(layout string, flags []string) {
+	p.await(layout, `SELECT count(*) = $2 FROM pg_proc WHERE pronamespace = $1::regnamespace AND proname LIKE 'user\_%\_by\_%'`,
+		layout, strings.Count(strings.Join(flags, ""), "=public."))
 }
 
 func bytes(n int64) string { return humanize.Bytes(uint64(n)) }
@@ -72,7 +116,7 @@ func (s *site) firstBuild(name, size, layout string) (program, scaling) {
 			ratio(rows, pairs), goal{atMost: map[string]float64{"wide": 0.01}[size]})
 	}
 	s.report.add(name+"peak memory, bytes a tuple", bytes(memory), humanize.Comma(int64(s.tuples))+" tuples",
-		ratio(memory, int64(s.tuples)), goal{atMost: map[string]float64{"medium": 1000, "large": 500}[size]})
+		ratio(memory, int64(s.tuples)), goal{atMost: map[string]float64{"medium": 250, "wide": 250, "large": 250}[size]})
 	return indexer, scaling{build: took, memory: memory}
 }
 

@@ -26,7 +26,7 @@ func (r *report) add(what, figure, baseline string, ratio float64, g goal) {
 		target = fmt.Sprintf("at most %g: %s", g.atMost, verdict[ratio <= g.atMost])
 	}
 	r.rows = append(r.rows, fmt.Sprintf("%s\t%s\t%s\t%.3g\t%s", what, figure, baseline, ratio, target))
-	fmt.Fprintf(os.Stderr, "%s: %s\n", what, figure)
+	fmt.Fprintf(os.Stderr, "%s: %s (%s)\n", what, figure, baseline)
 }
 
 // faster records how many times sooner than its baseline something is done.
@@ -75,13 +75,20 @@ func timed(fn func()) time.Duration {
 	return time.Since(start)
 }
 
-// repeat times up to n calls after a few that warm caches and plans. Slow calls get fewer, but at least five.
-func repeat(n int, fn func(i int)) (t timings) {
-	for i, start := 0, time.Now(); i < 12 && time.Since(start) < time.Second; i++ {
-		fn(i)
+// sample times some calls in turns, so that a noisy moment costs them all alike, after a few that warm caches and plans.
+// It makes up to `most` rounds. Slow calls get fewer, but at least `least`.
+func sample(most, least int, calls ...func()) []timings {
+	const warmRounds, warmTime, timeLimit = 20, 300 * time.Millisecond, 2 * time.Second
+	for i, start := 0, time.Now(); i < warmRounds && time.Since(start) < warmTime; i++ {
+		for _, call := range calls {
+			call()
+		}
 	}
-	for start := time.Now(); len(t) < n && (len(t) < 5 || time.Since(start) < 2*time.Second); {
-		t = append(t, timed(func() { fn(len(t)) }))
+	all := make([]timings, len(calls))
+	for start := time.Now(); len(all[0]) < most && (len(all[0]) < least || time.Since(start) < timeLimit); {
+		for i, call := range calls {
+			all[i] = append(all[i], timed(call))
+		}
 	}
-	return t
+	return all
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -11,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -31,8 +31,13 @@ type bench struct {
 	indexer, queryapi string
 	postgres          *testenv.Postgres
 	openfga           *testenv.OpenFGA
+	phases            []string // those to run, or all when empty
 	cleanups          []func()
 	medium            *scaling // set when a larger size is to be compared with it
+}
+
+func (b *bench) runs(phase string) bool {
+	return len(b.phases) == 0 || slices.Contains(b.phases, phase)
 }
 
 type failure struct{ error }
@@ -87,6 +92,7 @@ type site struct {
 	database string
 	pool     *pgxpool.Pool
 	tuples   int
+	added    atomic.Int64  // numbers the documents that the benchmark adds
 	readTime time.Duration // to read every tuple from OpenFGA
 }
 
@@ -147,16 +153,24 @@ func (p program) peakMemory() int64 {
 	return 0
 }
 
-// cpuTime is how long the process has run on a core, by its own metrics.
-func (p program) cpuTime() time.Duration {
+// metric sums the series of one of the process's metrics.
+func (p program) metric(name string) (sum float64) {
 	response, err := http.Get(p.url + "/metrics")
 	check(err)
 	defer func() { _ = response.Body.Close() }()
-	match := regexp.MustCompile(`(?m)^process_cpu_seconds_total (.+)$`).FindSubmatch(must(io.ReadAll(response.Body)))
-	if match == nil {
-		check(errors.New("the indexer reports no process_cpu_seconds_total on this system"))
+	series := regexp.MustCompile(`(?m)^`+name+`(?:\{.*\})? (.+)$`).FindAllSubmatch(must(io.ReadAll(response.Body)), -1)
+	if series == nil {
+		check(fmt.Errorf("the program reports no %s on this system", name))
 	}
-	return must(time.ParseDuration(string(match[1]) + "s"))
+	for _, match := range series {
+		sum += must(strconv.ParseFloat(string(match[1]), 64))
+	}
+	return sum
+}
+
+// cpuTime is how long the process has run on a core.
+func (p program) cpuTime() time.Duration {
+	return time.Duration(p.metric("process_cpu_seconds_total") * float64(time.Second))
 }
 
 func value[T any](s *site, schema, sql string, args ...any) (v T) {
