@@ -7,15 +7,20 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
 )
 
+// raceVariable builds the programs with the race detector. A test then fails if one that it spawned reports a race.
+const raceVariable = "TESTENV_RACE"
+
 // Build compiles one of this module's programs, "indexer" or "queryapi", into dir and gives its path.
 func Build(ctx context.Context, dir, name string) (string, error) {
 	path := filepath.Join(dir, name)
-	_, err := goCommand(ctx, "build", "-buildvcs=false", "-ldflags=-w", "-o", path, "github.com/fgaindex/fgaindex/cmd/"+name)
+	race := "-race=" + strconv.FormatBool(os.Getenv(raceVariable) != "")
+	_, err := goCommand(ctx, "build", race, "-buildvcs=false", "-ldflags=-w", "-o", path, "github.com/fgaindex/fgaindex/cmd/"+name)
 	return path, err
 }
 

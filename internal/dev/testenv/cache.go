@@ -70,6 +70,7 @@ func runIn(dir, program string, args ...string) (string, error) {
 	cmd := exec.Command(program, args...)
 	var stderr strings.Builder
 	cmd.Dir, cmd.Stderr = dir, &stderr
+	cmd.Env = append(cmd.Environ(), "LC_ALL=C") // the output is parsed
 	output, err := cmd.Output()
 	if err != nil {
 		return "", fmt.Errorf("%s %s: %w\n%s", program, strings.Join(args, " "), err, stderr.String())

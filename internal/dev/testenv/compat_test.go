@@ -3,6 +3,7 @@
 package testenv_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -11,10 +12,12 @@ import (
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 )
 
-func TestCompatAnotherPostgresBehindPgBouncer(t *testing.T) {
+func TestCompatReplicaOfAnotherPostgresBehindPgBouncer(t *testing.T) {
 	for _, version := range []int{14, 18} {
-		url, err := testenv.NewPostgres(t, testenv.PostgresOptions{Version: version}).NewDatabase(t.Context())
+		primary := testenv.NewPostgres(t, testenv.PostgresOptions{Version: version})
+		url, err := primary.NewDatabase(t.Context())
 		require.NoError(t, err)
+		url = strings.Replace(url, primary.Addr, primary.NewReplica(t).Addr, 1)
 		conn, err := pgx.Connect(t.Context(), testenv.NewPgBouncer(t, url)+"&default_query_exec_mode=exec")
 		require.NoError(t, err)
 		var running int

@@ -121,7 +121,7 @@ func (p *Postgres) initialize(password string) error {
 		if p.account, err = unprivileged(); err != nil {
 			return err
 		}
-		if err := os.Chown(p.dir, int(p.account.Uid), int(p.account.Gid)); err != nil {
+		if err := p.own("."); err != nil {
 			return err
 		}
 		if p.BinDir, err = readableCopy(p.BinDir, p.dir); err != nil {

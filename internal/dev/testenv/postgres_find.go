@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// versionVariable runs a package's tests on another major version of Postgres.
+// versionVariable runs a package's tests on another major version of Postgres or, set to "fetch",
+// on the one that a machine without Postgres gets.
 const versionVariable = "TESTENV_POSTGRES"
 
 // postgresHomes are where Debian, RHEL, Homebrew, Postgres.app and a source build put the server.
@@ -22,10 +23,14 @@ var postgresHomes = []string{
 
 // postgresPrograms gives the directory of initdb and postgres for PostgresOptions.Version.
 func postgresPrograms(version int) (string, error) {
-	if text := os.Getenv(versionVariable); version == 0 && text != "" {
+	text := os.Getenv(versionVariable)
+	if version == 0 && text == "fetch" {
+		return fetchPostgres()
+	}
+	if version == 0 && text != "" {
 		chosen, err := strconv.Atoi(text)
 		if err != nil {
-			return "", fmt.Errorf("%s must be a major version of Postgres, such as 18", versionVariable)
+			return "", fmt.Errorf("%s must be a major version of Postgres, such as 18, or fetch", versionVariable)
 		}
 		version = chosen
 	}

@@ -41,6 +41,9 @@ func Spawn(t testing.TB, path string, args, env []string) *Process {
 	must(t, err)
 	t.Cleanup(func() {
 		p.Kill()
+		if _, report, raced := strings.Cut(p.Output(), "WARNING: DATA RACE"); raced {
+			t.Errorf("%s has a data race:%.8000s", filepath.Base(path), report)
+		}
 		if t.Failed() {
 			t.Logf("output of %s (pid %d):\n%s", filepath.Base(path), p.PID(), p.tail())
 		}

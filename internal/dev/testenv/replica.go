@@ -20,11 +20,7 @@ func (p *Postgres) NewReplica(t testing.TB) *Postgres {
 	t.Cleanup(r.Stop)
 	_, port, _ := net.SplitHostPort(r.Addr)
 	r.AdminURL, r.args = strings.Replace(p.AdminURL, p.Addr, r.Addr, 1), append(slices.Clip(p.args), "-c", "port="+port)
-	if p.account != nil {
-		require.NoError(t, os.Chown(dir, int(p.account.Uid), int(p.account.Gid)))
-	}
-	output, err := r.command("pg_basebackup", "--dbname="+p.AdminURL, "--pgdata=data", "--write-recovery-conf", "--checkpoint=fast", "--no-sync").CombinedOutput()
-	require.NoError(t, err, "%s", output)
-	require.NoError(t, r.Start(t.Context()))
+	require.NoError(t, r.own("."))
+	require.NoError(t, p.startAsStandby(t.Context(), r))
 	return r
 }

@@ -109,7 +109,7 @@ func Database(t testing.TB) string {
 	must(t, err)
 	t.Cleanup(func() { must(t, pg.DropDatabase(context.Background(), url)) })
 	if os.Getenv(pgBouncerVariable) != "" {
-		return NewPgBouncer(t, url)
+		return NewPgBouncer(t, url) + "&default_query_exec_mode=cache_describe" // before 1.21 it knows no prepared statements
 	}
 	return url
 }
