@@ -89,7 +89,7 @@ func (q *QueryAPI) settings() []setting {
 		one("list-deadline", &q.ListDeadline, duration(time.Millisecond), "3s", "the OpenFGA server's own deadline for lists: a list that takes this long was cut"),
 		one("list-cap", &q.ListCap, number(0), "1000", "the OpenFGA server's own cap on ListObjects and ListUsers: a list this long was cut; 0 for none"),
 		one("sync-wait", &q.SyncWait, duration(0), "250ms", "how long HIGHER_CONSISTENCY and a forwarded write wait for the index; 0 never waits"),
-		one("database-wait", &q.DatabaseWait, duration(time.Millisecond), "1s", "how long OpenFGA's routes wait for Postgres before OpenFGA answers them"),
+		one("database-wait", &q.DatabaseWait, duration(time.Millisecond), "2s", "how long OpenFGA's routes wait for Postgres before OpenFGA answers them"),
 		one("forward", &q.Forward, choice(ForwardNone, ForwardReads, ForwardAll), "none", "which of OpenFGA's other routes services may call through queryapi"),
 		one("max-fallbacks", &q.MaxFallbacks, numberIn(1, 10_000), "16", "the most calls to OpenFGA at once"),
 		many("api-keys", &q.APIKeys, apiKey, "", "the bearer keys of trusted services").starts("Callers"),

@@ -241,7 +241,7 @@ func TestBadRequestsAreNamed(t *testing.T) {
 
 	var document struct{ Paths map[string]json.RawMessage }
 	require.NoError(t, json.Unmarshal([]byte(c.get("/openapi.json").Body), &document))
-	assert.Len(t, document.Paths, 13)
+	assert.Len(t, document.Paths, 29)
 	assert.Contains(t, string(document.Paths["/v1/documents"]), "folder_id")
 	assert.Contains(t, c.get("/status").Body, `"state":"ready"`)
 	assert.Contains(t, c.get("/metrics").Body, `fgaindex_query_duration_seconds_count{route="page",source="index"}`)

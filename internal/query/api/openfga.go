@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"reflect"
 
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
@@ -39,28 +40,51 @@ type (
 	}
 )
 
-func (s *server) objects(c *call) ([]string, error) {
-	var body listObjectsRequest
-	if err := decode(c, &body); err != nil {
-		return nil, err
+// openFGARoutes are the routes under /stores/{store_id} that queryapi answers itself.
+func (s *server) openFGARoutes() []route {
+	return []route{
+		storeRoute[checkRequest, checkResponse]("check", "/check", "OpenFGA's Check", s.check),
+		storeRoute[batchCheckRequest, batchCheckResponse]("batch-check", "/batch-check", "OpenFGA's BatchCheck", s.batchCheck),
+		storeRoute[listObjectsRequest, listObjectsResponse]("list-objects", "/list-objects", "OpenFGA's ListObjects, without its cap", s.listObjects),
+		storeRoute[listObjectsRequest, streamedObject]("streamed-list-objects", "/streamed-list-objects",
+			"OpenFGA's StreamedListObjects: one such object a line", s.streamObjects),
+		storeRoute[listUsersRequest, listUsersResponse]("list-users", "/list-users", "OpenFGA's ListUsers, without its cap; for services", s.listUsers),
+		storeRoute[resourceSearchRequest, resourceSearchResponse]("search-resource", "/access/v1/search/resource",
+			"AuthZEN's resource search, with paging", s.searchResources),
+		storeRoute[audiencesRequest, audiencesResponse]("audiences", "/audiences", "The audiences by which to filter a user's search", s.audiences),
 	}
-	q, err := body.question(c, body.Tuples.Keys)
-	if err != nil {
-		return nil, err
+}
+
+func storeRoute[Request, Response any](name, path, summary string, handle func(*call) error) route {
+	return route{
+		name: name, method: http.MethodPost, path: "/stores/{store_id}" + path, summary: summary, handle: handle,
+		body: reflect.TypeFor[Request](), response: reflect.TypeFor[Response](),
 	}
-	if q.User, err = c.caller.Subject(body.User); err != nil {
-		return nil, err
-	}
-	store, err := s.store(c, c.request.PathValue("store_id"))
+}
+
+// objects gives ids without their type.
+func (s *server) objects(c *call, body listObjectsRequest, query resolver.ObjectQuery) ([]string, error) {
+	store, q, err := s.storeQuestion(c, body.commonFields, body.Tuples.Keys)
 	if err != nil {
 		return nil, err
 	}
 	q.ObjectType = body.Type
-	if err := keepToModel(c, store, &q); err != nil {
+	q.User, err = s.admit(c, store, body.User, body.Type, query.Relation)
+	if err != nil {
 		return nil, err
 	}
-	ids, outcome, err := store.ListObjects(c.ctx, q, body.Relation)
+	ids, outcome, err := store.ListObjects(c.ctx, q, query)
 	c.outcome = outcome
+	return ids, err
+}
+
+// allObjects answers the body of list-objects, with types.
+func (s *server) allObjects(c *call) ([]string, error) {
+	var body listObjectsRequest
+	if err := decode(c, &body); err != nil {
+		return nil, err
+	}
+	ids, err := s.objects(c, body, resolver.ObjectQuery{Relation: body.Relation})
 	objects := make([]string, len(ids))
 	for i, id := range ids {
 		objects[i] = body.Type + ":" + id
@@ -68,26 +92,16 @@ func (s *server) objects(c *call) ([]string, error) {
 	return objects, err
 }
 
-// keepToModel keeps an end user to the model in force: an older one may grant what the newer took away.
-func keepToModel(c *call, store *resolver.Store, q *resolver.Question) error {
-	if c.caller.User == "" || q.ModelID == "" {
-		return nil
-	}
-	if current, err := store.InForce(c.ctx, q.ModelID); err != nil || current {
-		q.ModelID = "" // a stale index's model may have been superseded
-		return err
-	}
-	return c.caller.RequireService("name a model other than the one in force")
-}
-
 func (s *server) listObjects(c *call) error {
-	objects, err := s.objects(c)
+	objects, err := s.allObjects(c)
 	return reply(c, listObjectsResponse{objects}, err)
 }
 
+const streamBufferBytes = 32 << 10
+
 // streamObjects has the whole list before it starts, because the headers say whether it is complete.
 func (s *server) streamObjects(c *call) error {
-	objects, err := s.objects(c)
+	objects, err := s.allObjects(c)
 	if refusal, ok := errors.AsType[*resolver.StreamRefusal](err); ok {
 		c.send(refusal.Streamed.Status, refusal.Streamed.Body)
 		return nil
@@ -97,7 +111,7 @@ func (s *server) streamObjects(c *call) error {
 	}
 	c.start(http.StatusOK, "application/json")
 	var line streamedObject
-	buffer := bufio.NewWriterSize(c.writer, 32<<10)
+	buffer := bufio.NewWriterSize(c.writer, streamBufferBytes)
 	encoder := json.NewEncoder(buffer)
 	for _, line.Result.Object = range objects {
 		_ = encoder.Encode(&line) // a client that has gone cannot be told
@@ -114,11 +128,7 @@ func (s *server) listUsers(c *call) error {
 	if err := decode(c, &body); err != nil {
 		return err
 	}
-	q, err := body.question(c, body.Tuples)
-	if err != nil {
-		return err
-	}
-	store, err := s.store(c, c.request.PathValue("store_id"))
+	store, q, err := s.storeQuestion(c, body.commonFields, body.Tuples)
 	if err != nil {
 		return err
 	}

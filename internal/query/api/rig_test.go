@@ -164,7 +164,7 @@ func (r rig) synced(since time.Time) func() error {
 func (r rig) settings(file string, args ...string) (*config.QueryAPI, error) {
 	database := withParameter(r.T, r.database, "default_transaction_read_only", "on")
 	all := []string{"--api-url=" + r.store.Server.URL, "--database-url=" + database, "--listen=" + testenv.FreeAddr(),
-		"--max-staleness=1h", "--request-timeout=1m"}
+		"--max-staleness=1h", "--sync-wait=0s", "--database-wait=30s", "--request-timeout=1m"}
 	if !strings.Contains(file, "stores:") {
 		all = append(all, "--store-id="+r.store.ID, "--schema="+string(r.schema))
 	}

@@ -14,7 +14,8 @@ type route struct {
 	name         string // for metrics and logs
 	method, path string
 	summary      string
-	open         bool // needs no key or token
+	open         bool  // needs no key or token
+	maxBody      int64 // allowed whatever --max-body-bytes says
 	handle       func(*call) error
 
 	parameters     []string // of a listing's route: in the query or, for a POST, also in the body
@@ -24,27 +25,16 @@ type route struct {
 
 func (s *server) routes() []route {
 	routes := []route{{
-		name: "list-objects", method: http.MethodPost, path: "/stores/{store_id}/list-objects", handle: s.listObjects,
-		summary: "OpenFGA's ListObjects, without its cap",
-		body:    reflect.TypeFor[listObjectsRequest](), response: reflect.TypeFor[listObjectsResponse](),
-	}, {
-		name: "streamed-list-objects", method: http.MethodPost, path: "/stores/{store_id}/streamed-list-objects", handle: s.streamObjects,
-		summary: "OpenFGA's StreamedListObjects: one such object a line",
-		body:    reflect.TypeFor[listObjectsRequest](), response: reflect.TypeFor[streamedObject](),
-	}, {
-		name: "list-users", method: http.MethodPost, path: "/stores/{store_id}/list-users", handle: s.listUsers,
-		summary: "OpenFGA's ListUsers, without its cap; for services",
-		body:    reflect.TypeFor[listUsersRequest](), response: reflect.TypeFor[listUsersResponse](),
-	}, {
 		name: "healthz", method: http.MethodGet, path: "/healthz", open: true, handle: healthy,
 		summary: "Whether the process is alive", response: reflect.TypeFor[health](),
 	}, {
 		name: "readyz", method: http.MethodGet, path: "/readyz", open: true, handle: s.ready,
-		summary: "Whether Postgres answers", response: reflect.TypeFor[health](),
+		summary: "Whether Postgres or OpenFGA answers", response: reflect.TypeFor[health](),
 	}, {
 		name: "status", method: http.MethodGet, path: "/status", handle: s.status,
 		summary: "The listings, and the state of each store's index; for services", response: reflect.TypeFor[status](),
 	}}
+	routes = slices.Concat(routes, s.openFGARoutes(), s.forwardRoutes())
 	for _, l := range s.listings {
 		routes = append(routes, s.listingRoutes(l)...)
 	}

@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/query/listing"
@@ -42,81 +42,24 @@ func Run(ctx context.Context, settings *config.QueryAPI, log *slog.Logger) error
 		return err
 	}
 	defer client.Close()
-	pool, err := postgres.Connect(ctx, settings.DatabaseURL.Reveal(), "queryapi", settings.MaxConnections)
+	pool, err := postgres.Open(ctx, settings.DatabaseURL.Reveal(), "queryapi", settings.MaxConnections)
 	if err != nil {
 		return err
 	}
 	defer pool.Close()
 
 	stores := resolver.NewStores(settings, pool, client)
-	if err := check(ctx, settings, stores, listings, log); err != nil {
-		return err
-	}
-	return listen(ctx, settings, newHandler(settings, stores, listings, registry, log), log)
-}
-
-// check fails on a mistake in the settings. Of several stores, one that is broken only gets a warning.
-func check(ctx context.Context, settings *config.QueryAPI, stores *resolver.Stores, listings []*listing.Listing, log *slog.Logger) error {
-	if !settings.SeveralStores() {
-		store, err := stores.Find(ctx, "")
-		if err != nil {
-			return err
-		}
-		if err := checkOpenFGA(ctx, store, log); err != nil {
-			return err
-		}
-		return checkStore(ctx, store, listings, log)
-	}
-	for _, l := range listings {
-		if l.Shared() {
-			log.Warn("every store reads the same table, so a tenant that can write tuples can grant itself another's rows", "listing", l.Name,
-				"advice", "set tenant-column, or put {tenant} or {schema} in table")
-		}
-	}
-	var failures []error
-	for _, store := range stores.Known() {
-		if err := checkStore(ctx, store, listings, log); err != nil {
-			failures = append(failures, err)
-			log.Warn("a store cannot be served as configured", "store", store.ID, "error", err)
-		}
-	}
-	if len(failures) > 0 && len(failures) == len(stores.Known()) {
-		return failures[0]
-	}
-	return nil
-}
-
-// checkOpenFGA lets an outage pass, because a fresh index serves without OpenFGA.
-func checkOpenFGA(ctx context.Context, store *resolver.Store, log *slog.Logger) error {
-	err := store.Exists(ctx)
-	refusal, _ := errors.AsType[*resolver.Refusal](err)
-	answer, _ := errors.AsType[*openfga.Error](err)
-	switch {
-	case refusal == nil:
-		return err
-	case refusal.Status == http.StatusNotFound:
-		return fmt.Errorf("store %s does not exist; check --store-id", store.ID)
-	case answer != nil && answer.Status < http.StatusTooManyRequests:
-		return answer
-	}
-	log.Warn("OpenFGA does not answer, so only a fresh index can", "error", refusal.Cause)
-	return nil
-}
-
-func checkStore(ctx context.Context, store *resolver.Store, listings []*listing.Listing, log *slog.Logger) error {
-	index, err := store.Index(ctx)
+	start := startup{settings, stores, listings, log}
+	postponed, err := start.check(ctx)
 	if err != nil {
-		return fmt.Errorf("cannot read the index: %w", err)
+		return err
 	}
-	if !index.Built() {
-		log.Warn("the schema holds no index yet, so OpenFGA answers until it does; if that is unexpected, check --schema", "schema", store.Schema)
+	group, ctx := errgroup.WithContext(ctx)
+	if postponed {
+		group.Go(func() error { return start.checkLater(ctx) })
 	}
-	for _, l := range listings {
-		if err := l.Check(ctx, store); err != nil {
-			return err
-		}
-	}
-	return nil
+	group.Go(func() error { return listen(ctx, settings, newHandler(settings, stores, listings, registry, log), log) })
+	return group.Wait()
 }
 
 // Limits on a client that is slow or long-winded.

@@ -1,13 +1,13 @@
-// Package api is queryapi's HTTP interface: OpenFGA's own list routes, the listings, and what operators read.
+// Package api is queryapi's HTTP interface: OpenFGA's own routes, the listings, and what operators read.
 // Every error is a JSON object with a code and a message, as OpenFGA's are.
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"strconv"
@@ -52,7 +52,10 @@ func newHandler(settings *config.QueryAPI, stores *resolver.Stores, listings []*
 		return &resolver.Refusal{Status: http.StatusNotFound, Code: "undefined_endpoint",
 			Message: fmt.Sprintf("there is no route %s %q; /openapi.json lists the routes", c.request.Method, c.request.URL.Path)}
 	}}))
-	return mux
+	for _, pattern := range neverForwarded {
+		mux.Handle(pattern, s.serve(route{name: "unknown", handle: refuseStoreManagement}))
+	}
+	return withCORS(settings.CORSOrigins, mux)
 }
 
 // call is one request and its answer.
@@ -72,7 +75,7 @@ func (s *server) serve(r route) http.HandlerFunc {
 		start := time.Now()
 		ctx, cancel := context.WithTimeout(request.Context(), s.settings.RequestTimeout)
 		defer cancel()
-		request.Body = http.MaxBytesReader(w, request.Body, s.settings.MaxBodyBytes)
+		request.Body = http.MaxBytesReader(w, request.Body, max(s.settings.MaxBodyBytes, r.maxBody))
 		c := &call{ctx: ctx, request: request, writer: w}
 		var err error
 		if !r.open {
@@ -85,17 +88,33 @@ func (s *server) serve(r route) http.HandlerFunc {
 		if err != nil {
 			s.refuse(c, r.name, err)
 		}
+		if c.outcome.DatabaseError != nil && s.logPace.Allow() {
+			s.log.Warn("Postgres failed, so the request went to OpenFGA", "route", r.name, "error", c.outcome.DatabaseError)
+		}
 		s.metrics.record(r.name, c, time.Since(start))
 	}
 }
 
-// store gives the store that a request names. An end user gets the one that their token claims, and no other.
-func (s *server) store(c *call, named string) (*resolver.Store, error) {
-	store, err := s.stores.Find(c.ctx, cmp.Or(c.caller.Store, named))
-	if err == nil && named != "" && named != store.ID && named != store.Tenant {
-		return nil, auth.Forbidden("the token belongs to another store")
+// The headers that say where an answer came from.
+const (
+	sourceHeader   = "Fgaindex-Source"
+	completeHeader = "Fgaindex-Complete"
+	syncedAtHeader = "Fgaindex-Synced-At"
+	reasonHeader   = "Fgaindex-Fallback-Reason"
+	indexedHeader  = "Fgaindex-Indexed"
+)
+
+// readBody gives the whole of a request's body.
+func readBody(c *call) ([]byte, error) {
+	body, err := io.ReadAll(c.request.Body)
+	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return nil, &resolver.Refusal{Status: http.StatusRequestEntityTooLarge, Code: "request_too_large",
+			Message: fmt.Sprintf("the body is larger than %d bytes: raise --max-body-bytes", large.Limit)}
 	}
-	return store, err
+	if err != nil {
+		return nil, resolver.Invalid("the body cannot be read: %v", err)
+	}
+	return body, nil
 }
 
 // start sends the headers.
@@ -105,13 +124,13 @@ func (c *call) start(status int, contentType string) {
 	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
 	if o := c.outcome; o.Source != "" {
-		h.Set("Fgaindex-Source", o.Source)
-		h.Set("Fgaindex-Complete", strconv.FormatBool(o.Complete))
+		h.Set(sourceHeader, o.Source)
+		h.Set(completeHeader, strconv.FormatBool(o.Complete))
 		if o.SyncedAt != nil {
-			h.Set("Fgaindex-Synced-At", o.SyncedAt.Format(time.RFC3339Nano))
+			h.Set(syncedAtHeader, o.SyncedAt.Format(time.RFC3339Nano))
 		}
 		if o.Reason != "" {
-			h.Set("Fgaindex-Fallback-Reason", string(o.Reason))
+			h.Set(reasonHeader, string(o.Reason))
 		}
 	}
 	c.status = status

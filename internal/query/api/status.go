@@ -12,8 +12,14 @@ type health struct {
 
 func healthy(c *call) error { return reply(c, health{"ok"}, nil) }
 
-// ready does not wait for the index, which OpenFGA stands in for, nor for OpenFGA, which a fresh index does without.
-func (s *server) ready(c *call) error { return reply(c, health{"ok"}, s.stores.Pool.Ping(c.ctx)) }
+// ready succeeds while anything can be served. A fresh index needs no OpenFGA, and OpenFGA's routes need no Postgres.
+func (s *server) ready(c *call) error {
+	degraded, err := s.stores.Ready(c.ctx)
+	if degraded {
+		return reply(c, health{"degraded"}, err)
+	}
+	return reply(c, health{"ok"}, err)
+}
 
 type status struct {
 	Version      string        `json:"version"`
@@ -40,7 +46,9 @@ func (s *server) status(c *call) error {
 	}
 	for _, store := range s.stores.Known() {
 		entry := storeStatus{ID: store.ID, Tenant: store.Tenant, Schema: string(store.Schema)}
-		if err := s.stores.Pool.QueryRow(c.ctx, store.Schema.SQL("SELECT to_json(s) FROM {schema}.status s")).Scan(&entry.Index); err != nil {
+		var err error
+		entry.Index, err = store.Status(c.ctx)
+		if err != nil {
 			entry.Error = err.Error()
 		}
 		answer.Stores = append(answer.Stores, entry)

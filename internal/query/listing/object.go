@@ -3,7 +3,6 @@ package listing
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/query/explain"
@@ -34,11 +33,12 @@ func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, 
 		return page, err
 	}
 	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)
-	list, outcome, err := r.Store.UserList(ctx, r.Question, id, r.Relation)
-	page = Users{Users: append([]string{}, list.Users...), Except: list.Except, Outcome: outcome}
+	query := resolver.UserQuery{ID: id, Relation: r.Relation, Limit: r.Limit + 1}
 	if after != nil {
-		page.Users = slices.DeleteFunc(page.Users, func(user string) bool { return user <= after.ID })
+		query.After = after.ID
 	}
+	list, outcome, err := r.Store.UserList(ctx, r.Question, query)
+	page = Users{Users: append([]string{}, list.Users...), Except: list.Except, Outcome: outcome}
 	if len(page.Users) > r.Limit {
 		page.Users, page.NextCursor = page.Users[:r.Limit], cursor{Of: of, ID: page.Users[r.Limit-1]}.String()
 	}

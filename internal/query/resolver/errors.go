@@ -44,7 +44,7 @@ type Reason string
 const (
 	Stale       Reason = "stale"             // the index is behind for this subject
 	Building    Reason = "building"          // there is no index yet
-	Consistency Reason = "consistency"       // the request asks for HIGHER_CONSISTENCY
+	Consistency Reason = "consistency"       // HIGHER_CONSISTENCY, and the index did not catch up in time
 	Contextual  Reason = "contextual_tuples" // the request brings tuples of its own
 	OtherModel  Reason = "model"             // the request names a model that the index was not built from
 	NotIndexed  Reason = "not_indexed"       // a type or a relation is not indexed
@@ -55,7 +55,7 @@ const (
 	Public      Reason = "public"            // a list of users for an object that is open to all
 	Candidates  Reason = "candidates"        // too many conditional candidates to check one by one
 	Condition   Reason = "condition_error"   // OpenFGA will say why a condition cannot be evaluated
-	Database    Reason = "database"          // Postgres failed
+	Database    Reason = "database"          // Postgres failed, or did not answer in time
 )
 
 // Reasons lists every reason.
@@ -72,3 +72,9 @@ var (
 	errRedefined   = errors.New("the index's definition keeps changing")
 	errConditional = errors.New("the subject has conditional candidates")
 )
+
+// endsAttempt reports whether err asks Resolve for another attempt.
+func endsAttempt(err error) bool {
+	_, fellBack := errors.AsType[fallBack](err)
+	return fellBack || errors.Is(err, errRedefined) || errors.Is(err, errConditional)
+}

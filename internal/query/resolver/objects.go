@@ -4,29 +4,44 @@ import (
 	"context"
 	"slices"
 
-	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
+// ObjectQuery asks for the objects, of the question's ObjectType, on which its user has a relation.
+type ObjectQuery struct {
+	Relation string
+	After    string // with a Limit, only the ids that sort after this one by bytes
+	Limit    int    // 0 for all, in any order
+}
+
 // ListObjects answers as OpenFGA's route does, without its cap. It gives ids without their type.
-func (s *Store) ListObjects(ctx context.Context, q Question, relation string) (ids []string, _ Outcome, _ error) {
-	q.openFGARoute, q.Relations = true, []string{relation}
+func (s *Store) ListObjects(ctx context.Context, q Question, o ObjectQuery) (ids []string, _ Outcome, _ error) {
+	q.openFGARoute, q.Relations = true, []string{o.Relation}
 	outcome, err := s.Resolve(ctx, q, func(a *Attempt) error {
-		g, err := a.Grant(ctx, relation)
+		g, err := a.Grant(ctx, o.Relation)
 		if err == nil {
 			g, err = a.Settle(ctx, g)
 		}
+		ids = slices.Clone(g.Known)
 		if err != nil || !g.Trusted {
-			ids = g.Known
 			return err
 		}
-		var args reader.Args
-		if err := a.Read(ctx, "SELECT ARRAY("+g.IDs(&args, catalog.Text)+")", &args, &ids); err != nil || len(g.Known) == 0 {
-			return err
+		var (
+			args    reader.Args
+			certain []string
+		)
+		g.Known = nil
+		err = a.Read(ctx, g.IDPage(&args, o.After, o.Limit), &args, &certain)
+		if len(ids) > 0 { // a candidate may have become certain since it was settled
+			certain = slices.Compact(slices.Sorted(slices.Values(append(certain, ids...))))
 		}
-		slices.Sort(ids) // a candidate may have become certain since it was settled
-		ids = slices.Compact(ids)
-		return nil
+		ids = certain
+		return err
 	})
+	if o.Limit > 0 {
+		ids = slices.DeleteFunc(ids, func(id string) bool { return id <= o.After })
+		slices.Sort(ids)
+		ids = ids[:min(o.Limit, len(ids))]
+	}
 	return ids, outcome, err
 }

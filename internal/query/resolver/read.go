@@ -2,6 +2,7 @@ package resolver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
@@ -10,11 +11,10 @@ import (
 // Read runs a query that gives exactly one row. If the index is the source, the same statement
 // finds out whether it may be, and an error that Resolve understands says if not.
 func (a *Attempt) Read(ctx context.Context, query string, args *reader.Args, into ...any) error {
-	return a.ReadIn(ctx, a.Store.Pool(), query, args, into...)
+	return a.useDatabase(ctx, func(ctx context.Context) error { return a.read(ctx, a.Store.Pool(), query, args, into...) })
 }
 
-// ReadIn is Read within a transaction.
-func (a *Attempt) ReadIn(ctx context.Context, db reader.Batcher, query string, args *reader.Args, into ...any) error {
+func (a *Attempt) read(ctx context.Context, db reader.Batcher, query string, args *reader.Args, into ...any) error {
 	if a.Reason != "" {
 		return a.readFailure(ctx, reader.Read(ctx, db, query, args, into...))
 	}
@@ -33,14 +33,18 @@ func (a *Attempt) readFailure(ctx context.Context, err error) error {
 	if index, _ := a.Store.Index(ctx); index != nil && index.versionKey() != a.Index.versionKey() {
 		return errRedefined
 	}
-	return a.failed(ctx, err)
+	return err
 }
 
 func (a *Attempt) stateQuery() reader.StateQuery {
-	q := reader.StateQuery{Schema: a.Store.Schema, Subject: a.indexedSubject(), User: a.User}
+	q := reader.StateQuery{Schema: a.Store.Schema, Subject: a.indexedSubject()}
+	if a.batch {
+		q.Users = slices.Compact(slices.Sorted(slices.Values(a.batchUsers)))
+		return q
+	}
 	listed := a.table.SubjectID
 	if a.User != "" {
-		listed = a.table.ObjectID
+		q.Users, listed = []string{a.User}, a.table.ObjectID
 	}
 	q.SkippedIDs = a.openFGARoute && listed != catalog.Text
 	if a.User != "" && !a.conditional {
@@ -62,6 +66,8 @@ func (a *Attempt) requireFresh(state reader.State) error {
 	switch {
 	case state.Now.Sub(*a.SyncedAt) > a.Store.all.settings.MaxStaleness:
 		return fallBack(Stale)
+	case a.SyncedAt.Before(a.notBefore):
+		return fallBack(Consistency)
 	case state.SkippedIDs:
 		return fallBack(SkippedIDs)
 	case state.Candidates:

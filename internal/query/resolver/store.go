@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -26,6 +27,7 @@ type Store struct {
 	pinned string // the model's id, or empty to follow the latest
 	all    *Stores
 	fga    *openfga.Store
+	syncs  syncQueue
 	index  atomic.Pointer[Index]
 	seen   atomic.Pointer[time.Time] // when OpenFGA last said that the store exists
 }
@@ -74,7 +76,8 @@ func (s *Store) Index(ctx context.Context) (*Index, error) {
 		return nil, fmt.Errorf("schema %q holds the index of store %s, not of %s; check --schema and --store-id", string(s.Schema), definition.StoreID, s.ID)
 	}
 	index := &Index{Definition: definition}
-	if index.Model, err = model.Parse(definition.Model); err != nil {
+	index.Model, err = model.Parse(definition.Model)
+	if err != nil {
 		return nil, err
 	}
 	s.index.Store(index)
@@ -86,7 +89,7 @@ func (s *Store) Serves(ctx context.Context, objectType, relation string) (bool, 
 	if cached := s.index.Load(); cached != nil && cached.Serves(objectType, relation) {
 		return true, nil
 	}
-	index, err := s.Index(ctx)
+	index, err := s.LastIndex(ctx)
 	if err == nil && !index.Built() {
 		err = Unavailable("the index is still being built, so only a listing's own relation is served; try again later", nil)
 	}
@@ -98,7 +101,7 @@ func (s *Store) InForce(ctx context.Context, modelID string) (bool, error) {
 	if s.pinned != "" {
 		return modelID == s.pinned, nil
 	}
-	index, err := s.Index(ctx)
+	index, err := s.LastIndex(ctx)
 	if err != nil || index.Pinned || modelID == index.ModelID {
 		return err == nil && modelID == index.ModelID, err
 	}
@@ -117,5 +120,13 @@ func (s *Store) Exists(ctx context.Context) error {
 		return err
 	}
 	s.seen.Store(&now)
+	return nil
+}
+
+// Forward passes a request on to OpenFGA, once. It takes no place in the limiter, so fallbacks cannot crowd out a write.
+func (s *Store) Forward(w http.ResponseWriter, f openfga.Forwarded) error {
+	if err := s.fga.Forward(w, f); err != nil {
+		return Unavailable("OpenFGA did not answer, and may or may not have received the request; it was not sent again", err)
+	}
 	return nil
 }

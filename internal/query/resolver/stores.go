@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
@@ -21,9 +22,11 @@ import (
 type Stores struct {
 	Pool *pgxpool.Pool
 
-	settings *config.QueryAPI
-	client   *openfga.Client
-	limiter  *limiter
+	settings  *config.QueryAPI
+	client    *openfga.Client
+	limiter   *limiter
+	database  *breaker
+	syncSlots *semaphore.Weighted // keeps the stores that wait for a sync from taking the whole pool
 
 	mu    sync.RWMutex
 	byID  map[string]*Store
@@ -34,7 +37,9 @@ type Stores struct {
 func NewStores(settings *config.QueryAPI, pool *pgxpool.Pool, client *openfga.Client) *Stores {
 	s := &Stores{
 		Pool: pool, settings: settings, client: client, limiter: newLimiter(settings.MaxFallbacks),
-		byID: map[string]*Store{}, named: map[string]*Store{},
+		database:  &breaker{pool: pool, wait: min(settings.DatabaseWait, settings.RequestTimeout/2)},
+		syncSlots: semaphore.NewWeighted(int64(max(1, settings.MaxConnections/2))),
+		byID:      map[string]*Store{}, named: map[string]*Store{},
 	}
 	for _, listed := range settings.Stores {
 		if listed.ID != "" {
@@ -108,7 +113,8 @@ func (s *Stores) only(ctx context.Context) (*Store, error) {
 	if err != nil && !errors.Is(err, postgres.ErrNoIndex) {
 		return nil, err
 	}
-	if listed.ID = definition.StoreID; listed.ID == "" {
+	listed.ID = definition.StoreID
+	if listed.ID == "" {
 		return nil, Unavailable(fmt.Sprintf("schema %q holds no index yet; start the indexer, or give queryapi --store-id", listed.Schema), nil)
 	}
 	return s.add(listed), nil

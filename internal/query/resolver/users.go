@@ -2,19 +2,25 @@ package resolver
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/fgaindex/fgaindex/internal/catalog"
-	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/query/walk"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// UserList is who has a relation on an object. Its subjects are sorted, and spelled as in tuples.
+// UserQuery asks for the subjects, of the question's SubjectType, that have a relation on an object.
+type UserQuery struct {
+	ID, Relation string
+	After        string // only the subjects that sort after this one
+	Limit        int    // 0 for all
+
+	filters []openfga.UserFilter
+}
+
+// UserList is who has a relation on an object. Its subjects are sorted by bytes, and spelled as in tuples.
 type UserList struct {
 	Users  []string
 	Except []string // those whom a wildcard among Users does not cover, where the index knows them
@@ -31,126 +37,85 @@ func (s *Store) ListUsers(ctx context.Context, q Question, id, relation string, 
 	default:
 		q.SubjectType = filters[0].Type
 	}
-	users, outcome, err := s.userList(ctx, q, id, relation, filters)
-	return users.Users, outcome, err
+	list, outcome, err := s.UserList(ctx, q, UserQuery{ID: id, Relation: relation, filters: filters})
+	return list.Users, outcome, err
 }
 
-// UserList gives the subjects of the question's SubjectType that have a relation on an object.
-func (s *Store) UserList(ctx context.Context, q Question, id, relation string) (UserList, Outcome, error) {
-	return s.userList(ctx, q, id, relation, []openfga.UserFilter{{Type: q.SubjectType}})
-}
-
-func (s *Store) userList(ctx context.Context, q Question, id, relation string, filters []openfga.UserFilter) (users UserList, _ Outcome, _ error) {
-	q.Relations = []string{relation}
+// UserList answers a UserQuery.
+func (s *Store) UserList(ctx context.Context, q Question, u UserQuery) (list UserList, _ Outcome, _ error) {
+	q.Relations = []string{u.Relation}
+	if !q.openFGARoute {
+		u.filters = []openfga.UserFilter{{Type: q.SubjectType}}
+	}
 	outcome, err := s.Resolve(ctx, q, func(a *Attempt) (err error) {
+		list = UserList{}
 		if a.Reason == "" {
-			users, err = a.usersFromIndex(ctx, id, relation)
+			list, err = a.usersFromIndex(ctx, u)
 		} else {
-			users, err = a.usersFromOpenFGA(ctx, id, relation, filters)
+			list.Users, err = a.usersFromOpenFGA(ctx, u)
 		}
 		return err
 	})
-	slices.Sort(users.Users)
-	slices.Sort(users.Except)
-	users.Users = slices.Compact(users.Users)
-	return users, outcome, err
+	list.Users = slices.DeleteFunc(list.Users, func(user string) bool { return user <= u.After })
+	slices.Sort(list.Users)
+	slices.Sort(list.Except)
+	list.Users = slices.Compact(list.Users)
+	if u.Limit > 0 {
+		list.Users = list.Users[:min(u.Limit, len(list.Users))]
+	}
+	return list, outcome, err
 }
 
-// subjects are the rows of one object, without the subjects' type.
-type subjects struct{ shown, open, except, maybe []string }
-
-func (a *Attempt) subjects(ctx context.Context, id, relation string) (found subjects, err error) {
+func (a *Attempt) subjects(ctx context.Context, u UserQuery) (found reader.Subjects, err error) {
 	var args reader.Args
-	column := func(table, suffix string) string {
-		return fmt.Sprintf("ARRAY(SELECT a.%s::text FROM %s a WHERE a.%s = %s AND a.relation = %s)", a.table.SubjectColumn(), table,
-			a.table.ObjectColumn(), args.Text(id, a.table.ObjectID), args.Text(relation+suffix, catalog.Text))
+	query := reader.SubjectsQuery{Table: a.table, Object: u.ID, Relation: u.Relation, Limit: u.Limit}
+	if after, ok := strings.CutPrefix(u.After, a.SubjectType+":"); ok && ValidID(after) {
+		query.After = after
 	}
-	hidden := a.table.Hidden()
-	columns := []string{column(a.table.Access(), ""), column(hidden, catalog.Open), column(hidden, catalog.Except), column(hidden, catalog.Maybe)}
-	err = a.Read(ctx, "SELECT "+strings.Join(columns, ", "), &args, &found.shown, &found.open, &found.except, &found.maybe)
+	err = a.Read(ctx, query.SQL(&args), &args, found.Columns()...)
 	return found, err
 }
 
-func (a *Attempt) usersFromIndex(ctx context.Context, id, relation string) (UserList, error) {
-	if !a.table.ObjectID.Holds(id) {
+func (a *Attempt) usersFromIndex(ctx context.Context, u UserQuery) (UserList, error) {
+	if !a.table.ObjectID.Holds(u.ID) {
 		return UserList{}, fallBack(SkippedIDs)
 	}
-	if a.openFGARoute {
-		if err := a.requireContext(ctx, id); err != nil {
-			return UserList{}, err
-		}
+	if err := a.requireContext(ctx, u); err != nil {
+		return UserList{}, err
 	}
-	found, err := a.subjects(ctx, id, relation)
-	certain := slices.Concat(found.shown, found.open)
+	found, err := a.subjects(ctx, u)
+	certain := slices.Concat(found.Shown, found.Open)
 	switch {
 	case err != nil:
 		return UserList{}, err
-	case slices.Contains(found.maybe, tuple.Wildcard), a.openFGARoute && slices.Contains(certain, tuple.Wildcard):
+	case slices.Contains(found.Maybe, tuple.Wildcard), a.openFGARoute && slices.Contains(certain, tuple.Wildcard):
 		return UserList{}, fallBack(Public) // beside the wildcard OpenFGA names users, and the index does not keep them
-	case len(found.maybe) > MaxCandidates:
+	case len(found.Maybe) > MaxCandidates:
 		return UserList{}, fallBack(Candidates)
 	}
-	allowed, err := a.confirmedUsers(ctx, id, relation, a.typed(found.maybe))
-	except := slices.DeleteFunc(a.typed(found.except), func(user string) bool { return slices.Contains(allowed, user) })
+	allowed, err := a.confirmedUsers(ctx, u, a.typed(found.Maybe))
+	except := slices.DeleteFunc(a.typed(found.Except), func(user string) bool { return slices.Contains(allowed, user) })
 	return UserList{Users: append(a.typed(certain), allowed...), Except: except}, err
 }
 
-// requireContext leaves ListUsers to OpenFGA if the object leads to a condition that the request does not
-// decide. OpenFGA fails on such a tuple even when its subject has access in another way, and so has no candidate.
-func (a *Attempt) requireContext(ctx context.Context, id string) error {
-	var (
-		args       reader.Args
-		conditions [][]string
-	)
-	query := a.Store.Schema.SQL(`WITH RECURSIVE reached (object, condition, context) AS (
-			SELECT ` + args.Add(a.ObjectType+":"+id, "text") + ` COLLATE "C", '', '' FROM {schema}._cursor WHERE conditional_tuples > 0
-			UNION SELECT split_part(t.subject, '#', 1), t.condition, t.context
-			FROM reached r, LATERAL (SELECT * FROM {schema}._tuples t WHERE t.object = r.object OFFSET 0) t)
-		SELECT ARRAY(SELECT DISTINCT ARRAY[condition, context] FROM reached WHERE condition <> '')`)
-	if err := a.Read(ctx, query, &args, &conditions); err != nil || len(conditions) == 0 {
-		return err
+// requireContext leaves OpenFGA's route to OpenFGA if the relation leads to a condition that the request does
+// not decide. ListUsers fails on such a tuple even when its subject has access in another way, and so is no candidate.
+func (a *Attempt) requireContext(ctx context.Context, u UserQuery) error {
+	if !a.openFGARoute || !a.Index.Model.HasConditions() {
+		return nil
 	}
-	request, err := model.ParseContext(string(a.OptionsWithClock().Context))
-	for _, c := range conditions {
-		if truth, _ := a.Index.Model.Evaluate(tuple.Tuple{Condition: c[0], Context: c[1]}, request); err != nil || truth == model.Unknown {
-			return fallBack(Condition)
-		}
+	undecided, err := a.walkMeets(ctx, u.ID, u.Relation, (*walk.Vertex).MeetsUndecided)
+	if undecided {
+		return fallBack(Condition)
 	}
-	return nil
+	return err
 }
 
-func (a *Attempt) usersFromOpenFGA(ctx context.Context, id, relation string, filters []openfga.UserFilter) (UserList, error) {
-	object := openfga.Object{Type: a.ObjectType, ID: id}
-	listed, err := a.list(ctx, fmt.Sprintf("users %q %q %q", object, relation, filters), func(ctx context.Context, p openfga.Options) ([]string, error) {
-		return a.Store.fga.ListUsers(ctx, p, object, relation, filters)
-	})
-	cut := listed.late || a.Store.all.reachesCap(listed.items)
-	if failure, _ := errors.AsType[*openfga.Error](err); openfga.IsConditionFailure(err) && !a.openFGARoute {
-		a.markIncomplete(failure.Message)
-		cut, err = true, nil
-	}
-	users := slices.Sorted(slices.Values(listed.items))
-	// OpenFGA does not name those whom a wildcard leaves out.
-	a.Complete = a.Complete && !cut && (a.openFGARoute || !slices.Contains(users, a.SubjectType+":"+tuple.Wildcard))
-	if err != nil || !cut || a.table == nil || !a.table.Serves(relation) || !a.table.ObjectID.Holds(id) {
-		return UserList{Users: users}, err
-	}
-	found, err := a.subjects(ctx, id, relation)
-	if err != nil {
-		return UserList{}, err
-	}
-	unlisted := slices.DeleteFunc(a.typed(slices.Concat(found.shown, found.open, found.maybe)), func(user string) bool {
-		_, ok := slices.BinarySearch(users, user)
-		return ok
-	})
-	allowed, err := a.confirmedUsers(ctx, id, relation, unlisted[:min(len(unlisted), MaxCandidates)])
-	return UserList{Users: append(users, allowed...)}, err
-}
-
-func (a *Attempt) confirmedUsers(ctx context.Context, id, relation string, users []string) ([]string, error) {
+// confirmedUsers gives those of the users whom Check allows.
+func (a *Attempt) confirmedUsers(ctx context.Context, u UserQuery, users []string) ([]string, error) {
 	keys := make([]tuple.Key, len(users))
 	for i, user := range users {
-		keys[i] = tuple.Key{Object: a.ObjectType + ":" + id, Relation: relation, User: user}
+		keys[i] = tuple.Key{Object: a.ObjectType + ":" + u.ID, Relation: u.Relation, User: user}
 	}
 	err := a.Check(ctx, keys)
 	var allowed []string

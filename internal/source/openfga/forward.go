@@ -40,6 +40,11 @@ func (s *Store) Forward(w http.ResponseWriter, f Forwarded) error {
 	target.Path = "/" + strings.TrimPrefix(target.Path, "/")
 	target.RawQuery = withoutStoreID(f.Request.URL.Query()).Encode()
 
+	if limiter := s.client.limiter; limiter != nil { // not admit: a server that is refusing calls tells the caller so itself
+		if err := limiter.Wait(f.Request.Context()); err != nil {
+			return err
+		}
+	}
 	var failure error
 	ctx, start := f.Request.Context(), time.Now()
 	proxy := httputil.ReverseProxy{

@@ -100,7 +100,11 @@ func (s *Store) ListObjects(ctx context.Context, p Options, user, relation, obje
 // StreamObjects is ListObjects without the cap. The stream still ends cleanly at OpenFGA's deadline.
 // An error comes with the objects that arrived before it.
 func (s *Store) StreamObjects(ctx context.Context, p Options, user, relation, objectType string) ([]string, error) {
-	start, request := time.Now(), s.listObjects("StreamedListObjects", "/streamed-list-objects", p, user, relation, objectType)
+	request := s.listObjects("StreamedListObjects", "/streamed-list-objects", p, user, relation, objectType)
+	if err := s.client.admit(ctx, request.OperationName); err != nil {
+		return nil, err
+	}
+	start := time.Now()
 	objects, err := s.stream(ctx, request)
 	err = s.client.observe(ctx, request.OperationName, start, err)
 

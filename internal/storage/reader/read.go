@@ -44,7 +44,7 @@ type State struct {
 type StateQuery struct {
 	Schema     postgres.Schema
 	Subject    Subject
-	User       string   // the subject with its type; empty for the State of all subjects
+	Users      []string // with their types; none for the State of all subjects
 	SkippedIDs bool     // whether to look for those
 	Candidates []string // the relations in which to look for those
 }
@@ -62,8 +62,13 @@ func (q StateQuery) Read(ctx context.Context, db Batcher, query string, args *Ar
 
 func (q StateQuery) columns(args *Args) string {
 	synced, skipped, candidates := "(SELECT synced_at FROM {schema}.status)", "false", "false"
-	if q.User != "" {
-		synced = "{schema}.synced_at(" + args.Text(q.User, catalog.Text) + ")"
+	switch {
+	case len(q.Users) == 1:
+		synced = "{schema}.synced_at(" + args.Text(q.Users[0], catalog.Text) + ")"
+	case len(q.Users) > 1: // mostly nobody is stale, and one user's time is everyone's
+		users := args.Add(q.Users, "text[]")
+		synced = "CASE WHEN EXISTS (SELECT FROM {schema}._stale) THEN (SELECT min({schema}.synced_at(u)) FROM unnest(" + users + ") u) " +
+			"ELSE {schema}.synced_at((" + users + ")[1]) END"
 	}
 	if q.SkippedIDs {
 		skipped = "(SELECT skipped_ids > 0 FROM {schema}._cursor)"

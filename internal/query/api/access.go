@@ -1,0 +1,62 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/fgaindex/fgaindex/internal/query/auth"
+	"github.com/fgaindex/fgaindex/internal/query/listing"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+)
+
+// store gives the store that a request names. An end user gets the one that their token claims, and no other.
+func (s *server) store(c *call, named string) (*resolver.Store, error) {
+	store, err := s.stores.Find(c.ctx, cmp.Or(c.caller.Store, named))
+	if err == nil && named != "" && named != store.ID && named != store.Tenant {
+		return nil, auth.Forbidden("the token belongs to another store")
+	}
+	return store, err
+}
+
+// storeQuestion reads what all routes under /stores/{store_id} have in common.
+// It keeps an end user to the model in force: an older one may grant what the newer took away.
+func (s *server) storeQuestion(c *call, fields commonFields, tuples []json.RawMessage) (*resolver.Store, resolver.Question, error) {
+	q, err := fields.question(c, tuples)
+	if err != nil {
+		return nil, q, err
+	}
+	store, err := s.store(c, c.request.PathValue("store_id"))
+	if err != nil || !q.EndUser || q.ModelID == "" {
+		return store, q, err
+	}
+	inForce, err := store.InForce(c.ctx, q.ModelID)
+	if err == nil && !inForce {
+		err = c.caller.RequireService("name a model other than the one in force")
+	}
+	q.ModelID = "" // a stale index's model may have been superseded
+	return store, q, err
+}
+
+// admit gives the user whom a request about a relation is for. An end user may ask only about themselves, and only
+// about a relation that is indexed or that a listing names: an inner one, such as blocked, tells of objects they cannot see.
+func (s *server) admit(c *call, store *resolver.Store, user, objectType, relation string) (string, error) {
+	user, err := c.caller.Subject(user)
+	if err != nil || !c.restricted {
+		return user, err
+	}
+	named := func(l *listing.Listing) bool {
+		return l.Type == objectType && (l.Relation == relation || slices.Contains(slices.Collect(maps.Values(l.Fields)), relation))
+	}
+	if slices.ContainsFunc(s.listings, named) {
+		return user, nil
+	}
+	indexed, err := store.Serves(c.ctx, objectType, relation)
+	if err == nil && !indexed {
+		err = auth.Forbidden(fmt.Sprintf("an end user may ask only about a relation that is indexed or that a listing names, and %q is neither; "+
+			"index it, or give queryapi --unrestricted-end-users", objectType+"#"+relation))
+	}
+	return user, err
+}

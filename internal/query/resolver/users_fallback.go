@@ -1,0 +1,107 @@
+package resolver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/fgaindex/fgaindex/internal/query/walk"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+// usersFromOpenFGA gives ListUsers' answer, corrected by Check. ListUsers stops at limits without saying so,
+// and where a ring is subtracted it can name users whom Check denies, and leave out users whom Check allows.
+func (a *Attempt) usersFromOpenFGA(ctx context.Context, u UserQuery) ([]string, error) {
+	listed, err := a.listUsers(ctx, u)
+	a.Complete = a.Complete && !listed.cut
+	if err != nil || a.SubjectType == "" { // usersets are passed on as they come
+		return slices.Clone(listed.items), err
+	}
+	users, doubtful, err := a.withoutDenied(ctx, u, slices.Clone(listed.items))
+	if err != nil {
+		return nil, err
+	}
+	missed, err := a.missedUsers(ctx, u, users, listed.cut)
+	users = append(users, missed...)
+	if slices.Contains(users, a.wildcard()) {
+		a.Complete = a.Complete && a.openFGARoute // it covers everyone, but OpenFGA does not name the exceptions that a listing gives
+	} else {
+		a.Complete = a.Complete && !doubtful && len(missed) == 0
+	}
+	return users, err
+}
+
+func (a *Attempt) wildcard() string { return a.SubjectType + ":" + tuple.Wildcard }
+
+func (a *Attempt) listUsers(ctx context.Context, u UserQuery) (list, error) {
+	object := openfga.Object{Type: a.ObjectType, ID: u.ID}
+	key := fmt.Sprintf("users %q %q %q", object, u.Relation, u.filters)
+	listed, err := a.list(ctx, key, func(ctx context.Context, options openfga.Options) ([]string, error) {
+		return a.Store.fga.ListUsers(ctx, options, object, u.Relation, u.filters)
+	})
+	listed.cut = listed.cut || a.Store.all.reachesCap(listed.items)
+	if failure, _ := errors.AsType[*openfga.Error](err); openfga.IsConditionFailure(err) && !a.openFGARoute {
+		a.markIncomplete(openfga.MissingParameters(failure.Message))
+		return list{cut: true}, nil
+	}
+	return listed, err
+}
+
+func (a *Attempt) maySubtractRing() bool {
+	return !a.mirrorApplies() || a.Index.Model.MaySubtractRing()
+}
+
+// withoutDenied drops the users whom Check denies. It also reports any sign of a subtracted ring.
+func (a *Attempt) withoutDenied(ctx context.Context, u UserQuery, listed []string) (users []string, ring bool, err error) {
+	if !a.maySubtractRing() {
+		return listed, false, nil
+	}
+	users, err = a.confirmedUsers(ctx, u, listed)
+	if err != nil || len(users) < len(listed) || !a.mirrorApplies() {
+		return users, len(users) < len(listed), err
+	}
+	ring, err = a.walkMeets(ctx, u.ID, u.Relation, (*walk.Vertex).SubtractsRing)
+	return users, ring, err
+}
+
+// missedUsers gives users whom the list lacks, the index knows, and Check allows.
+// Unless the list is known to be cut, a sample decides whether the rest are worth checking.
+func (a *Attempt) missedUsers(ctx context.Context, u UserQuery, listed []string, cut bool) ([]string, error) {
+	if !cut && slices.Contains(listed, a.wildcard()) {
+		return nil, nil
+	}
+	unlisted, err := a.unlistedUsers(ctx, u, listed)
+	if err != nil {
+		return nil, err
+	}
+	if !cut {
+		sample := slices.Clone(unlisted)
+		rand.Shuffle(len(sample), func(i, j int) { sample[i], sample[j] = sample[j], sample[i] })
+		sample = sample[:min(len(sample), cutSample)]
+		if a.maySubtractRing() {
+			sample = append(sample, a.wildcard())
+		}
+		before := a.Outcome // a failure here takes nothing from OpenFGA's list
+		allowed, err := a.confirmedUsers(ctx, u, sample)
+		a.Outcome = before
+		if err != nil || len(allowed) == 0 || slices.Contains(allowed, a.wildcard()) {
+			return allowed, err
+		}
+	}
+	return a.confirmedUsers(ctx, u, unlisted[:min(len(unlisted), MaxCandidates)])
+}
+
+func (a *Attempt) unlistedUsers(ctx context.Context, u UserQuery, listed []string) ([]string, error) {
+	if a.table == nil || !a.table.Serves(u.Relation) || !a.table.ObjectID.Holds(u.ID) {
+		return nil, nil
+	}
+	found, err := a.subjects(ctx, UserQuery{ID: u.ID, Relation: u.Relation})
+	slices.Sort(listed)
+	return slices.DeleteFunc(a.typed(slices.Concat(found.Open, found.Shown, found.Maybe)), func(user string) bool {
+		_, isListed := slices.BinarySearch(listed, user)
+		return isListed
+	}), err
+}
