@@ -29,7 +29,7 @@ func printStatus(all []postgres.Status, many, asJSON bool) error {
 	case many:
 		rows = []string{"STORE\tSCHEMA\tSTATE\tLAG\tLEADER\tNOTE"}
 		for _, s := range all {
-			rows = append(rows, strings.Join([]string{s.StoreID, s.Schema, s.State, lag(s), cmp.Or(s.Leader, "none"), cmp.Or(s.Problem, s.Activity)}, "\t"))
+			rows = append(rows, strings.Join([]string{s.StoreID, s.Schema, s.State, lag(s), cmp.Or(s.Leader, "none"), cmp.Or(s.Problem, s.Activity, s.LogDoubt)}, "\t"))
 		}
 	case len(all) == 0:
 		return nil
@@ -52,6 +52,7 @@ func facts(s postgres.Status) (rows []string) {
 	add("state", s.State)
 	add("problem", s.Problem)
 	add("doing", s.Activity)
+	add("change log", s.LogDoubt)
 	if s.SyncedAt != nil {
 		add("synced at", s.SyncedAt.UTC().Format(time.RFC3339)+" ("+lag(s)+" ago)")
 	}
@@ -111,12 +112,18 @@ func printForecast(f indexer.Forecast, settings *config.Indexer) {
 
 func printReport(storeID string, r reconcile.Report) {
 	fmt.Printf("store %s: read %s tuples, compared every row, sampled %d answers: ", storeID, humanize.Comma(int64(r.TuplesRead)), r.Sampled)
-	if !r.Drift() {
+	switch {
+	case r.Drift():
+		fmt.Printf("drift in %d tuples, %d rows and %d answers\n", len(r.Tuples), r.Rows, r.Checks)
+	case r.Inconclusive:
+		fmt.Println("tuples and rows agree, but the answers are not confirmed")
+	default:
 		fmt.Println("no drift")
-		return
 	}
-	fmt.Printf("drift in %d tuples, %d rows and %d answers\n", len(r.Tuples), r.Rows, r.Checks)
 	for _, example := range r.Examples {
 		fmt.Println(" ", example)
+	}
+	if r.Unanswered > 0 && !r.Inconclusive {
+		fmt.Printf("  Check gave no answer to %d of the sample: %v\n", r.Unanswered, r.CheckError)
 	}
 }

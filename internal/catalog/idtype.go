@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+
+	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
 // IDType is the Postgres type of an id column.
@@ -33,6 +35,7 @@ var canonicalUUID = regexp.MustCompile(UUIDPattern)
 
 // Holds reports whether id is written exactly as Postgres prints a value of the type.
 // OpenFGA tells "7" from "007" and a bigint cannot, so only one spelling may be stored.
+// Text holds any id that the database's encoding does.
 func (t IDType) Holds(id string) bool {
 	switch t {
 	case UUID:
@@ -41,6 +44,6 @@ func (t IDType) Holds(id string) bool {
 		n, err := strconv.ParseInt(id, 10, 64)
 		return err == nil && strconv.FormatInt(n, 10) == id
 	default:
-		return true
+		return !tuple.IsEscaped(id)
 	}
 }

@@ -112,7 +112,7 @@ func (s *store) identify(ctx context.Context) (postgres.Definition, error) {
 		return stored, err
 	}
 	if s.ID == "" {
-		if s.ID, s.source = stored.StoreID, s.openfga.Store(stored.StoreID); s.ID == "" {
+		if s.ID, s.source = stored.StoreID, s.sourceOf(stored.StoreID); s.ID == "" {
 			return stored, reconcile.ErrNotBuilt
 		}
 	}

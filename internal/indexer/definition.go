@@ -12,6 +12,8 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
+const problemStoreDeleted = "the store has been deleted, so the index grants nothing"
+
 // modelState is what OpenFGA says of a store, apart from its tuples.
 type modelState struct {
 	model   openfga.Model
@@ -59,10 +61,10 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 // A relation that the model lacks stays in it, and grants nothing.
 func (s *store) define(stored postgres.Definition, seen modelState) (postgres.Definition, error) {
 	d := postgres.Definition{
-		StoreID: s.ID, ModelID: seen.model.ID, Pinned: s.ModelID != "", Model: string(seen.model.JSON),
+		StoreID: s.ID, ModelID: seen.model.ID, Pinned: s.ModelID != "", Model: s.charset.EscapeJSON(string(seen.model.JSON)),
 		ClockParam: s.settings.ClockParam, ClockTick: s.settings.ClockTick,
 	}
-	m, err := model.Parse(d.Model)
+	m, err := s.parseModel(d.Model)
 	if err != nil { // the old rows must not outlive their model
 		seen.missing, d.Model = err, ""
 		if m, err = model.Parse(""); err != nil {
@@ -82,7 +84,7 @@ func (s *store) define(stored postgres.Definition, seen modelState) (postgres.De
 	}
 	switch {
 	case openfga.IsStoreGone(seen.missing):
-		d.Problem = "the store has been deleted, so the index grants nothing"
+		d.Problem = problemStoreDeleted
 	case seen.missing != nil:
 		d.Problem = fmt.Sprintf("the index grants nothing: %v", seen.missing)
 	case dropped != nil:
@@ -90,4 +92,18 @@ func (s *store) define(stored postgres.Definition, seen modelState) (postgres.De
 			d.ModelID, strings.Join(dropped, ", "))
 	}
 	return d, nil
+}
+
+// parseModel fails for a model with a name that the database cannot store: its tuples would match nothing, not even as blocks.
+func (s *store) parseModel(json string) (*model.Model, error) {
+	m, err := model.Parse(json)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range m.Names() {
+		if !s.charset.Holds(name) {
+			return nil, fmt.Errorf("the database's encoding cannot hold the name %+q in model %s; rename it, or use a UTF8 database", name, m.ID)
+		}
+	}
+	return m, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
@@ -20,6 +21,7 @@ type health struct {
 	postgres.Status
 	Leading bool `json:"leading"`
 	Ready   bool `json:"ready"`
+	deleted bool // a tenant that is gone, and whose index grants nothing
 }
 
 // health reads each store's status. Without Postgres it ages the last one, so that the lag still grows.
@@ -42,6 +44,10 @@ func (x *Indexer) health(ctx context.Context) []health {
 				// It must have synced since this process started, or it might still follow older settings.
 				h.Ready = h.Problem == "" && lag < min(time.Since(x.started), currentWithin+max(x.settings.Poll, x.settings.IdlePoll))
 			}
+			if !s.state.validated {
+				h.Activity = s.state.activity
+			}
+			h.deleted = x.multiStore() && (h.Problem == problemStoreDeleted || openfga.IsStoreGone(s.state.refusal) && x.settings.DiscoverStores)
 			if s.state.refusal != nil {
 				h.State, h.Problem, h.Ready = "refused", s.state.refusal.Error(), false
 			}
@@ -84,6 +90,8 @@ func (x *Indexer) unready(ctx context.Context) string {
 		case h.Ready, h.Problem != "" && x.multiStore():
 		case h.Problem != "":
 			return h.Problem
+		case h.SyncedAt == nil && h.Activity != "":
+			return fmt.Sprintf("store %s is not built yet: %s", h.StoreID, h.Activity)
 		case h.SyncedAt == nil:
 			return fmt.Sprintf("store %s is not built yet", h.StoreID)
 		default:

@@ -5,9 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"log/slog"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,10 +20,8 @@ import (
 	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/tuple"
 )
-
-// discoverEvery is how often OpenFGA is asked for new stores.
-const discoverEvery = 5 * time.Second
 
 // Indexer is one process's share of the work. All of its stores use the same connections.
 type Indexer struct {
@@ -35,6 +31,7 @@ type Indexer struct {
 	started   time.Time
 	pools     *postgres.Pools
 	pool      *pgxpool.Pool // pools.Work
+	charset   tuple.Charset
 	openfga   *openfga.Client
 	publisher *events.Publisher // nil without NATS
 	metrics   *metrics
@@ -74,6 +71,11 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 		return nil, err
 	}
 	x.pool = x.pools.Work
+	x.charset, err = postgres.CharsetOf(ctx, x.pool)
+	if err != nil {
+		x.Close()
+		return nil, err
+	}
 	return x, nil
 }
 
@@ -95,9 +97,6 @@ func (x *Indexer) connectNATS() (err error) {
 	return err
 }
 
-// multiStore reports whether the indexer serves tenants, none of which may stop the others.
-func (x *Indexer) multiStore() bool { return x.settings.SeveralStores() }
-
 // Run indexes until ctx ends. With one store, a fault in its settings ends the run too.
 func (x *Indexer) Run(ctx context.Context) error {
 	if err := x.connectNATS(); err != nil {
@@ -112,80 +111,10 @@ func (x *Indexer) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if x.running.Store(true); !x.multiStore() {
-		if err := stores[0].validateAndMigrate(ctx); err != nil {
-			return ignoreStop(ctx, err)
-		}
-		return ignoreStop(ctx, stores[0].runElection(ctx))
-	}
-	var running sync.WaitGroup
-	defer running.Wait()
-	for started := map[*store]bool{}; ; {
-		for _, s := range stores {
-			if !started[s] {
-				started[s] = true
-				running.Go(func() { s.serve(ctx) })
-			}
-		}
-		if !sleep(ctx, discoverEvery) {
-			return nil
-		}
-		if stores, err = x.findStores(ctx, true); ignoreStop(ctx, err) != nil {
-			x.log.Warn("cannot look for new stores", "error", err)
-		}
-	}
-}
-
-// findStores gives the stores that are listed or discovered. Those that only the database still
-// knows are included, since a store that was deleted while no indexer ran must stop granting.
-func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, error) {
-	all := slices.Clone(x.settings.Stores)
-	if x.settings.DiscoverStores {
-		ids, err := postgres.StoresUnder(ctx, x.pool, x.settings.Schema)
-		if err == nil && askOpenFGA {
-			var live []string
-			live, err = x.openfga.Stores(ctx)
-			ids = append(ids, live...)
-		}
-		if err != nil {
-			return nil, err
-		}
-		for _, id := range ids {
-			if !slices.ContainsFunc(x.settings.Stores, func(s config.Store) bool { return s.ID == id }) {
-				all = append(all, config.Store{ID: id, Schema: x.settings.SchemaOf(id)})
-			}
-		}
-	}
-	x.mu.Lock()
-	for _, s := range all {
-		if x.stores[s.Schema] == nil {
-			x.stores[s.Schema] = newStore(x, s)
-		}
-	}
-	x.mu.Unlock()
-	return x.knownStores(), nil
-}
-
-func (x *Indexer) knownStores() []*store {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return slices.SortedFunc(maps.Values(x.stores), func(a, b *store) int { return strings.Compare(a.Schema, b.Schema) })
-}
-
-// sleep reports false if ctx ended first.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return ctx.Err() == nil
-	case <-ctx.Done():
-		return false
-	}
-}
-
-// ignoreStop drops an error that only says that the indexer was told to stop.
-func ignoreStop(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
+	x.running.Store(true)
+	if x.multiStore() {
+		x.runTenants(ctx)
 		return nil
 	}
-	return err
+	return ignoreStop(ctx, stores[0].run(ctx))
 }

@@ -25,7 +25,7 @@ var (
 	lagGauge     = gauge("lag_seconds", "Time since synced_at, or since this process started if the index is not built.")
 	staleGauge   = gauge("stale_users", "Subjects that a large change has made stale. A whole type counts as one.")
 	outboxGauge  = gauge("outbox_depth", "Events that NATS has not acknowledged.")
-	skippedGauge = gauge("skipped_ids", "Ids left out because they are not in their id type's canonical form.")
+	skippedGauge = gauge("skipped_ids", "Ids left out because they are not in their id type's canonical form, or in the database's encoding.")
 	leaderGauge  = gauge("leader", "1 if this process writes the store.")
 	problemGauge = gauge("problem", "1 if the store is refused, or some of its index grants nothing; status says why.")
 )
@@ -55,6 +55,12 @@ func (m *metrics) initCounters(storeID string) {
 	}
 }
 
+func (m *metrics) deleteCounters(storeID string) {
+	for _, counter := range []*prometheus.CounterVec{m.changesRead, m.lateChanges, m.rowsWritten, m.drift} {
+		counter.DeletePartialMatch(prometheus.Labels{"store": storeID})
+	}
+}
+
 // Describe implements prometheus.Collector.
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	for _, d := range []*prometheus.Desc{lagGauge, staleGauge, outboxGauge, skippedGauge, leaderGauge, problemGauge} {
@@ -66,6 +72,10 @@ func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 func (m *metrics) Collect(out chan<- prometheus.Metric) {
 	flag := map[bool]float64{true: 1}
 	for _, h := range m.indexer.health(context.Background()) {
+		if h.deleted { // nothing is left to alert on
+			out <- prometheus.MustNewConstMetric(problemGauge, prometheus.GaugeValue, 0, h.StoreID)
+			continue
+		}
 		lag := time.Since(m.indexer.started).Seconds()
 		if h.LagSeconds != nil {
 			lag = *h.LagSeconds

@@ -43,8 +43,14 @@ type store struct {
 func newStore(x *Indexer, settings config.Store) *store {
 	return &store{
 		Indexer: x, Store: settings, settings: x.settings, schema: postgres.Schema(settings.Schema),
-		source: x.openfga.Store(settings.ID), log: x.log.With("store", settings.ID),
+		source: x.sourceOf(settings.ID), log: x.log.With("store", settings.ID),
 	}
+}
+
+func (x *Indexer) sourceOf(storeID string) *openfga.Store {
+	source := x.openfga.Store(storeID)
+	source.Charset = x.charset
+	return source
 }
 
 // locked runs fn with the state to itself.
@@ -57,26 +63,12 @@ func (s *store) locked(fn func()) {
 // refusal is a fault that only a change of settings, model or store can mend.
 type refusal struct{ error }
 
-// serve runs one store among many: where a single store would end the process, it says why and tries again.
-func (s *store) serve(ctx context.Context) {
-	for pause := time.Second; ; pause = min(2*pause, 30*time.Second) {
-		err := s.validateAndMigrate(ctx)
-		if err == nil {
-			err = s.runElection(ctx)
-		}
-		if ctx.Err() != nil {
-			return
-		}
-		s.locked(func() {
-			if s.state.refusal == nil || s.state.refusal.Error() != err.Error() {
-				s.log.Error("cannot index this store; the others go on", "error", err)
-			}
-			s.state.refusal = err
-		})
-		if !sleep(ctx, pause) {
-			return
-		}
+// run indexes the store until ctx ends or the store is refused.
+func (s *store) run(ctx context.Context) error {
+	if err := s.validateAndMigrate(ctx); err != nil {
+		return err
 	}
+	return s.runElection(ctx)
 }
 
 // validateAndMigrate checks the settings against OpenFGA and the schema, and only then migrates the schema.
@@ -167,7 +159,7 @@ func requireRelations(stored, wanted postgres.Definition) error {
 func (s *store) migrate(ctx context.Context, allowed bool) error {
 	var err error
 	if allowed {
-		err = s.schema.Migrate(ctx, s.pool)
+		err = s.migrateBehindLocks(ctx)
 	} else {
 		err = s.schema.RequireMigrated(ctx, s.pool)
 	}
@@ -175,6 +167,24 @@ func (s *store) migrate(ctx context.Context, allowed bool) error {
 		return err
 	}
 	return s.schema.AssignStore(ctx, s.pool, s.ID)
+}
+
+// migrateBehindLocks tries until no lock is in the way. Between the tries, the indexer that leads goes on undisturbed.
+func (s *store) migrateBehindLocks(ctx context.Context) error {
+	const firstPause, longestPause = time.Second, 5 * time.Second
+	defer s.setActivity("")
+	for pauses := backoffBetween(firstPause, longestPause); ; {
+		err := s.schema.Migrate(ctx, s.pool)
+		if !errors.Is(err, postgres.ErrLocked) {
+			return err
+		}
+		if s.activity() == "" {
+			s.setActivity("waiting to migrate the schema: %v", err)
+		}
+		if !sleep(ctx, pauses.NextBackOff()) {
+			return err
+		}
+	}
 }
 
 // findSamePair finds the table that indexes the same two types.

@@ -15,6 +15,8 @@ import (
 // compareMirror reads the whole store, and leaves the engine caught up with the log.
 func (r *run) compareMirror(ctx context.Context) error {
 	suspects := map[tuple.Key]string{}
+	mirrored := len(r.mirror)
+	r.stage("comparing the mirror's %d tuples with OpenFGA's", mirrored)
 	for page, err := range r.Store.Pages(ctx, r.Log) {
 		if err != nil {
 			return err
@@ -27,6 +29,7 @@ func (r *run) compareMirror(ctx context.Context) error {
 			delete(r.mirror, key)
 		}
 		r.TuplesRead += len(page)
+		r.progress("read %d of about %d tuples", r.TuplesRead, mirrored)
 		if err := r.limiter.Wait(ctx); err != nil {
 			return err
 		}

@@ -29,6 +29,9 @@ import (
 // maxExamples bounds Report.Examples.
 const maxExamples = 10
 
+// outagePatience is how long a verification waits for OpenFGA to come back.
+const outagePatience = 30 * time.Second
+
 // ErrNotBuilt means that there is nothing to compare yet.
 var ErrNotBuilt = errors.New("the index is not built yet; wait for `indexer run` to finish it")
 
@@ -40,6 +43,8 @@ type Job struct {
 	Window time.Duration
 	Rate   int // requests a second to OpenFGA
 	Log    *slog.Logger
+	// Progress is told of each stage, and now and then of how far it has come.
+	Progress func(message string)
 }
 
 // Report is what a verification found.
@@ -50,6 +55,11 @@ type Report struct {
 	Rows     int         // missing from the tables, or wrongly there
 	Checks   int         // sampled answers with which Check disagrees
 	Examples []string
+
+	Unanswered int   // of Sampled, those for which Check failed
+	CheckError error // the last of its errors
+	// Inconclusive is set when so many Checks failed that the sample shows nothing.
+	Inconclusive bool
 }
 
 // Drift reports whether anything was wrong.
@@ -70,13 +80,27 @@ type run struct {
 	database   postgres.DatabaseState
 	index      *materialize.Index
 	feed       *feed.Feed
+	reportedAt time.Time
 	seed       maphash.Seed
 	mirror     map[uint64]uint64 // the hash of each key, to the hash of its tuple
 }
 
+// progress reports how far a stage has come, unless it did so a moment ago.
+func (r *run) progress(format string, args ...any) {
+	const every = 2 * time.Second
+	if time.Since(r.reportedAt) >= every {
+		r.stage(format, args...)
+	}
+}
+
+func (r *run) stage(format string, args ...any) {
+	r.reportedAt = time.Now()
+	r.Progress(fmt.Sprintf(format, args...))
+}
+
 // Verify makes all three comparisons.
 func (j Job) Verify(ctx context.Context) (Report, error) {
-	ctx = openfga.WithPatience(ctx, 30*time.Second)
+	ctx = openfga.WithPatience(ctx, outagePatience)
 	r := &run{Job: j, limiter: rate.NewLimiter(rate.Limit(j.Rate), j.Rate), seed: maphash.MakeSeed(), mirror: map[uint64]uint64{}}
 	if err := postgres.Snapshot(ctx, j.Pool, func(tx pgx.Tx) error { return r.compareTables(ctx, tx) }); err != nil {
 		return Report{}, err
@@ -108,6 +132,7 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 	if r.index, err = materialize.New(r.Schema, r.definition, r.cursor.Clock, slog.New(slog.DiscardHandler)); err != nil {
 		return err
 	}
+	r.stage("evaluating the model on the mirror")
 	err = r.Schema.EachTuple(ctx, tx, func(t tuple.Tuple) {
 		r.index.Add(t)
 		r.mirror[maphash.Comparable(r.seed, t.Key)] = maphash.Comparable(r.seed, t)
@@ -125,6 +150,7 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 }
 
 func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pending []string) error {
+	r.stage("comparing the rows of %s", t.Name("access"))
 	effect, err := t.Effect(ctx, tx, pending, maxExamples)
 	if err != nil {
 		return err

@@ -8,13 +8,15 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
 const (
-	samples = 25 // grants, and as many denials, of each relation
-	rounds  = 3  // for which a disagreement must last
+	samples   = 25   // grants, and as many denials, of each relation
+	maxSample = 2500 // in all, since a large model has thousands of relations
+	rounds    = 3    // for which a disagreement must last
 
 	roundPause = 400 * time.Millisecond // lets a write that is under way finish
 )
@@ -46,17 +48,14 @@ func (r *run) compareAnswers(ctx context.Context) error {
 			}
 		}
 	}
+	rand.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
+	open = open[:min(len(open), maxSample)]
 	r.Sampled = len(open)
+	r.stage("asking Check about %d answers", r.Sampled)
 	for range rounds {
-		var disputed []question
-		for _, q := range open {
-			agrees, err := r.agrees(ctx, q)
-			if err != nil {
-				return err
-			}
-			if !agrees {
-				disputed, q.values.Reached = append(disputed, q), map[uint32]bool{}
-			}
+		disputed, err := r.ask(ctx, open)
+		if err != nil {
+			return err
 		}
 		if len(disputed) == 0 {
 			return nil
@@ -99,12 +98,33 @@ func draw(t *layout.Table, relation int) (drawn []question) {
 	return drawn
 }
 
-func (r *run) agrees(ctx context.Context, q question) (bool, error) {
-	if err := r.limiter.Wait(ctx); err != nil {
-		return false, err
-	}
+// ask gives the questions on which Check disagrees with the engine.
+//
+// Check refuses a question that is too deep, or that meets a condition which does not affect the answer.
+// That is no drift. But a round shows nothing if no Check answers, or if most fail for another reason.
+func (r *run) ask(ctx context.Context, questions []question) (disputed []question, err error) {
 	clock := model.Clock{Param: r.definition.ClockParam}
-	allowed, err := r.Store.Check(ctx, r.definition.ModelID, q.Key, clock.Context(r.index.Now()))
-	// Check fails where it is too deep or too slow, or meets a condition that does not affect the answer. That is no drift.
-	return err != nil || allowed == q.allowed, ctx.Err()
+	failed := 0
+	for i, q := range questions {
+		if err := r.limiter.Wait(ctx); err != nil {
+			return nil, err
+		}
+		r.progress("asked Check about %d of %d answers", i, len(questions))
+		allowed, err := r.Store.Check(ctx, r.definition.ModelID, q.Key, clock.Context(r.index.Now()))
+		switch {
+		case err != nil:
+			r.Unanswered, r.CheckError = r.Unanswered+1, err
+			if !openfga.IsBadRequest(err) {
+				failed++
+			}
+		case allowed != q.allowed:
+			q.values.Reached = map[uint32]bool{}
+			disputed = append(disputed, q)
+		}
+		if r.Unanswered == r.Sampled || 2*failed > len(questions) {
+			r.Inconclusive = true
+			return nil, ctx.Err()
+		}
+	}
+	return disputed, ctx.Err()
 }

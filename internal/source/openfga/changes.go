@@ -72,7 +72,7 @@ func (s *Store) Changes(ctx context.Context, from Position, limit int) (ChangePa
 		if !deleted && c.Operation != "TUPLE_OPERATION_WRITE" {
 			return ChangePage{}, fmt.Errorf("OpenFGA's change log holds the unknown operation %q; upgrade fgaindex", c.Operation)
 		}
-		page.Entries[i] = Entry{Change: tuple.Change{Tuple: c.Key.tuple(), Deleted: deleted}, Time: c.Timestamp}
+		page.Entries[i] = Entry{Change: tuple.Change{Tuple: s.Charset.Escape(c.Key.tuple()), Deleted: deleted}, Time: c.Timestamp}
 	}
 	return page, nil
 }

@@ -159,7 +159,7 @@ func (c *Client) observe(ctx context.Context, call string, start time.Time, err 
 		err = c.explain(err)
 	}
 	refusal, answered := errors.AsType[*Error](err)
-	if err != nil && (!IsBadRequest(err) || ctx.Value(expectRefusalKey{}) == nil) {
+	if err != nil && !IsStoreGone(err) && (!IsBadRequest(err) || ctx.Value(expectRefusalKey{}) == nil) {
 		c.errors.WithLabelValues(call).Inc()
 	}
 	if answered && refusal.RetryAfter > 0 {

@@ -7,12 +7,17 @@ import (
 	"net/url"
 
 	sdk "github.com/openfga/go-sdk"
+
+	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
 // Store is one store of a server.
 type Store struct {
-	ID     string
-	client *Client
+	ID string
+	// Charset escapes the tuples that are read for a database that cannot store every character.
+	// Lookup and Check take keys in that form too.
+	Charset tuple.Charset
+	client  *Client
 }
 
 // Store names a store without contacting the server.

@@ -34,7 +34,7 @@ func (w wireTuple) tuple() tuple.Tuple {
 
 // Lookup gives what a key holds now.
 func (s *Store) Lookup(ctx context.Context, key tuple.Key) (tuple.Change, error) {
-	found, _, err := s.read(ctx, &key, "")
+	found, _, err := s.read(ctx, new(key.Unescaped()), "")
 	for _, t := range found {
 		if t.Key == key {
 			return tuple.Change{Tuple: t}, nil
@@ -64,7 +64,7 @@ func (s *Store) read(ctx context.Context, key *tuple.Key, token string) ([]tuple
 	}
 	tuples := make([]tuple.Tuple, len(page.Tuples))
 	for i, t := range page.Tuples {
-		tuples[i] = t.Key.tuple()
+		tuples[i] = s.Charset.Escape(t.Key.tuple())
 	}
 	return tuples, page.Token, err
 }
@@ -76,7 +76,7 @@ func (s *Store) Check(ctx context.Context, modelID string, key tuple.Key, contex
 		ModelID     string          `json:"authorization_model_id"`
 		Context     json.RawMessage `json:"context,omitempty"`
 		Consistency string          `json:"consistency"`
-	}{key, modelID, context, higherConsistency}))
+	}{key.Unescaped(), modelID, context, higherConsistency}))
 	return answer.Allowed, err
 }
 

@@ -25,6 +25,7 @@ type Status struct {
 	OutboxDepth       int64      `json:"outbox_depth"`
 	Leader            string     `json:"leader"`
 	Activity          string     `json:"activity"`
+	LogDoubt          string     `json:"log_doubt,omitempty" db:"-"` // why the change log may lag behind the writes; not in the view
 }
 
 // Status reads the status view.
@@ -33,5 +34,8 @@ func (s Schema) Status(ctx context.Context, q Querier) (Status, error) {
 		extract(epoch FROM clock_timestamp() - synced_at)::float8, state, problem, indexed, coalesce(layout, ''), clock_param, stale_users,
 		conditional_tuples, skipped_ids, outbox_depth, coalesce(leader, ''), coalesce(activity, '') FROM {schema}.status`), string(s))
 	status, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Status])
+	if err == nil { // this fails on a schema of format 1, and for a role that may read only the view
+		_ = q.QueryRow(ctx, s.SQL(`SELECT doubt FROM {schema}._feed`)).Scan(&status.LogDoubt)
+	}
 	return status, s.explain(err)
 }

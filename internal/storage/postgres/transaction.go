@@ -37,13 +37,8 @@ func Snapshot(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) er
 	return transact(ctx, pool, beginSnapshot, "", fn)
 }
 
-// batchSender is a pool or a connection.
-type batchSender interface {
-	SendBatch(context.Context, *pgx.Batch) pgx.BatchResults
-}
-
 // writeAtOnce sends a whole transaction in one piece, so that a process that freezes cannot leave it open.
-func writeAtOnce(ctx context.Context, to batchSender, queue func(*pgx.Batch)) error {
+func writeAtOnce(ctx context.Context, to Querier, queue func(*pgx.Batch)) error {
 	var b pgx.Batch
 	b.Queue(beginWrite)
 	b.Queue(noStatementTimeout)
