@@ -55,17 +55,21 @@ func TestALeaderThatRenewsButCannotWriteHandsOver(t *testing.T) {
 // A statement that takes longer than every limit, but at which the server works, is progress.
 func TestALongStatementKeepsTheLease(t *testing.T) {
 	r := newRig(t, workload.Model, shortLease...)
-	r.exec(`CREATE SEQUENCE attempts`)
 	r.start()
 	r.synced()
 	r.start()
+	r.requireLongWriteSucceeds()
+}
+
+func (r *rig) requireLongWriteSucceeds() {
 	epoch := r.value(`SELECT epoch FROM fga._lease`)
-	r.exec(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM nextval('attempts'), pg_sleep(7); RETURN NULL; END $$;
+	r.exec(`CREATE SEQUENCE attempts;
+		CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM nextval('attempts'), pg_sleep(7); RETURN NULL; END $$;
 		CREATE TRIGGER slow AFTER INSERT ON fga._tuples FOR EACH ROW EXECUTE FUNCTION slow()`)
 	r.write("document:a#viewer@user:anne")
 	r.synced()
-	require.Equal(t, "1", r.value(`SELECT last_value FROM attempts`))
-	require.Equal(t, epoch, r.value(`SELECT epoch FROM fga._lease`))
+	require.Equal(r, "1", r.value(`SELECT last_value FROM attempts`))
+	require.Equal(r, epoch, r.value(`SELECT epoch FROM fga._lease`))
 }
 
 func TestAnIndexerLeavesTheWrongServer(t *testing.T) {

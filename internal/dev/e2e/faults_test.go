@@ -35,10 +35,17 @@ var faults = []struct {
 	{"leader terminated", (*cluster).terminateLeader},
 	{"leader frozen", (*cluster).freezeLeader},
 	{"leader partitioned", (*cluster).partitionLeader},
+	{"a connection silent", (*cluster).silenceConnection},
+	{"OpenFGA's replica stalled", (*cluster).stallOpenFGAReplica},
+	{failedOver, (*cluster).failOver},
 	{modelChanged, (*cluster).changeModel},
 }
 
-const modelChanged = "model changed"
+// These two faults call for a reset.
+const (
+	modelChanged = "model changed"
+	failedOver   = "failover to a lagging replica"
+)
 
 // TestFaults shows that after each fault the table equals OpenFGA, and the replayed events equal the table.
 func TestFaults(t *testing.T) {
@@ -79,7 +86,11 @@ func testFaults(t *testing.T, c *cluster, random *rand.Rand) {
 			stop()
 			c.roles(t)
 			c.requireExact(t, churnUsers...)
-			if resets := copied.requireEqual(t, c.site); fault.name != modelChanged {
+			switch resets := copied.requireEqual(t, c.site); fault.name {
+			case modelChanged:
+			case failedOver:
+				require.Equal(t, []string{"the database was restored, or failed over"}, resets)
+			default:
 				require.Empty(t, resets, "this fault must not cost the consumers their caches")
 			}
 		})
@@ -94,6 +105,32 @@ func (c *cluster) restartPostgres(t *testing.T) {
 	c.db.Reset()
 	c.churn.flow(t)
 	require.NoError(t, c.postgres.Start(t.Context()))
+}
+
+// failOver loses the commits of some writes, whose events have been published.
+func (c *cluster) failOver(t *testing.T) {
+	replica := c.postgres.NewReplica(t)
+	replica.Halt()
+	c.churn.flow(t)
+	c.awaitSync(t)
+	c.postgres.FailOverTo(t, replica)
+	c.db.Reset()
+}
+
+// silenceConnection leaves the leader waiting for an answer among its writes, while its lease can still be renewed.
+func (c *cluster) silenceConnection(t *testing.T) {
+	leader, _ := c.roles(t)
+	receive(t, leader.link.StallAt("document:loan"), "the leader to write")
+	c.awaitSync(t)
+	leader.link.Heal()
+}
+
+// stallOpenFGAReplica hides the newest part of the change log for longer than the window.
+func (c *cluster) stallOpenFGAReplica(t *testing.T) {
+	const beyondTheWindow = 7 * time.Second
+	c.store.Server.Replica.PauseReplay(t)
+	time.Sleep(beyondTheWindow)
+	c.store.Server.Replica.ResumeReplay(t)
 }
 
 func (c *cluster) restartOpenFGA(t *testing.T) {

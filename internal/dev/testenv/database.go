@@ -18,10 +18,15 @@ var linguistic = []string{"locale_provider icu icu_locale 'en-US' locale 'C.UTF-
 // NewDatabase gives the URL of an empty database. Its owner is a new role with no special
 // rights or, after UsePostgres, the role that was given.
 func (p *Postgres) NewDatabase(ctx context.Context) (string, error) {
-	return p.newDatabase(ctx, linguistic)
+	return p.newDatabase(ctx, "UTF8", linguistic)
 }
 
-func (p *Postgres) newDatabase(ctx context.Context, locales []string) (string, error) {
+// NewDatabaseIn is NewDatabase in another encoding, such as LATIN1.
+func (p *Postgres) NewDatabaseIn(ctx context.Context, encoding string) (string, error) {
+	return p.newDatabase(ctx, encoding, []string{"locale 'C'"})
+}
+
+func (p *Postgres) newDatabase(ctx context.Context, encoding string, locales []string) (string, error) {
 	name := "fgaindex_" + strings.ToLower(rand.Text()[:8])
 	dsn, owner := withDatabase(p.AdminURL, name), ""
 	if p.dir != "" {
@@ -32,7 +37,7 @@ func (p *Postgres) newDatabase(ctx context.Context, locales []string) (string, e
 	}
 	var err error
 	for _, locale := range locales {
-		if err = p.admin(ctx, fmt.Sprintf("create database %s %s template template0 encoding 'UTF8' %s", name, owner, locale)); err == nil {
+		if err = p.admin(ctx, fmt.Sprintf("create database %s %s template template0 encoding '%s' %s", name, owner, encoding, locale)); err == nil {
 			p.mu.Lock()
 			defer p.mu.Unlock()
 			p.databases = append(p.databases, dsn)

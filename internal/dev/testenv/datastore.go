@@ -55,7 +55,7 @@ func (s *OpenFGA) createDatabase(ctx context.Context, pg *Postgres, binary strin
 	case OnSQLite:
 		s.DatabaseURL = "file:" + filepath.Join(s.dir, "openfga.db") + "?_pragma=busy_timeout(5000)&_pragma=synchronous(OFF)"
 	default:
-		s.DatabaseURL, err = pg.newDatabase(ctx, []string{"locale 'C'"})
+		s.DatabaseURL, err = pg.NewDatabaseIn(ctx, "UTF8")
 	}
 	if err != nil {
 		return err
