@@ -75,7 +75,7 @@ func (t *Table) Wanted(c Cell, sets *set.Algebra) Rows {
 // screen looks through the names that are new for ids that their column cannot hold.
 func (t *Table) screen() {
 	var subjects []uint32
-	for ; t.SubjectID != catalog.Text && t.screenedSubjects < uint32(t.subjects.Len()); t.screenedSubjects++ {
+	for ; t.screenedSubjects < uint32(t.subjects.Len()); t.screenedSubjects++ {
 		if id := t.screenedSubjects; id != engine.WildcardID && !t.fits(t.SubjectType, t.subjects.Name(id), t.SubjectID) {
 			subjects = append(subjects, id)
 		}
@@ -83,7 +83,7 @@ func (t *Table) screen() {
 	if subjects != nil {
 		t.unfitSubjects = new(set.Algebra).Union(t.unfitSubjects, set.Of(subjects...)).Flat()
 	}
-	for ; t.ObjectID != catalog.Text && t.screenedObjects < uint32(t.objects.Len()); t.screenedObjects++ {
+	for ; t.screenedObjects < uint32(t.objects.Len()); t.screenedObjects++ {
 		if !t.fits(t.ObjectType, t.objects.Name(t.screenedObjects), t.ObjectID) {
 			t.unfitObjects.Add(t.screenedObjects)
 		}
