@@ -103,6 +103,22 @@ BEGIN
     END;
 END $$;
 
+-- Status ----------------------------------------------------------------------------------------------
+
+-- Adds log_doubt to the status view. A dump can hold a lock on the view, and indexing must not wait for
+-- that. So it gives up at once, and each new leader calls it again.
+CREATE FUNCTION _upgrade_status() RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT SET lock_timeout = '100ms' AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM pg_attribute WHERE attrelid = 'status'::regclass AND attname = 'log_doubt') THEN
+        EXECUTE format('CREATE OR REPLACE VIEW status AS SELECT s.*, (SELECT doubt FROM _feed) AS log_doubt FROM (%s) s',
+            rtrim(pg_get_viewdef('status'::regclass), ';'));
+    END IF;
+EXCEPTION WHEN lock_not_available OR deadlock_detected OR insufficient_privilege OR undefined_table THEN
+    NULL;
+END $$;
+SELECT _upgrade_status();
+
 -- Encodings -------------------------------------------------------------------------------------------
 
 -- Format 1 was written as if every connection spoke UTF-8. Where one did not, text beyond ASCII is garbled: read the store again.

@@ -31,6 +31,13 @@ groups:
         annotations:
           summary: "Store {{ $labels.store }} has a problem; `indexer status` names it"
 
+      - alert: FgaindexLogInDoubt
+        expr: max by (store) (fgaindex_log_doubt) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "OpenFGA's change log of store {{ $labels.store }} lags or cannot be trusted, so revocations come late; `indexer status` says why"
+
       - alert: FgaindexDrift
         expr: sum by (store, kind) (increase(fgaindex_drift_total[2h])) > 0
         labels: {severity: warning}
@@ -49,7 +56,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $value }} ids in store {{ $labels.store }} do not fit their --id-type and are left out"
+          summary: "{{ $value }} ids in store {{ $labels.store }} do not fit their --id-type, or the database's encoding, and are left out"
 
       - alert: FgaindexOpenFGAErrors
         expr: >-

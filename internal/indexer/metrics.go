@@ -28,6 +28,7 @@ var (
 	skippedGauge = gauge("skipped_ids", "Ids left out because they are not in their id type's canonical form, or in the database's encoding.")
 	leaderGauge  = gauge("leader", "1 if this process writes the store.")
 	problemGauge = gauge("problem", "1 if the store is refused, or some of its index grants nothing; status says why.")
+	doubtGauge   = gauge("log_doubt", "1 while OpenFGA's change log may lack a write that was acknowledged; status says why.")
 )
 
 func newMetrics(registry *prometheus.Registry, x *Indexer) *metrics {
@@ -63,7 +64,7 @@ func (m *metrics) deleteCounters(storeID string) {
 
 // Describe implements prometheus.Collector.
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{lagGauge, staleGauge, outboxGauge, skippedGauge, leaderGauge, problemGauge} {
+	for _, d := range []*prometheus.Desc{lagGauge, staleGauge, outboxGauge, skippedGauge, leaderGauge, problemGauge, doubtGauge} {
 		out <- d
 	}
 }
@@ -82,7 +83,7 @@ func (m *metrics) Collect(out chan<- prometheus.Metric) {
 		}
 		for d, value := range map[*prometheus.Desc]float64{
 			lagGauge: lag, staleGauge: float64(h.StaleUsers), outboxGauge: float64(h.OutboxDepth), skippedGauge: float64(h.SkippedIDs),
-			leaderGauge: flag[h.Leading], problemGauge: flag[h.Problem != ""],
+			leaderGauge: flag[h.Leading], problemGauge: flag[h.Problem != ""], doubtGauge: flag[h.LogDoubt != ""],
 		} {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, h.StoreID)
 		}

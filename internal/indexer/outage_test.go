@@ -80,22 +80,12 @@ func TestADeletedTenantStopsAlerting(t *testing.T) {
 	done := make(chan error)
 	go func() { done <- x.Run(ctx) }()
 	defer func() { stop(); require.NoError(t, <-done) }()
-	awaitMetrics := func(holds func(metrics string) bool) {
-		testenv.Eventually(t, func() error {
-			answer := httptest.NewRecorder()
-			x.Handler().ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-			if !holds(answer.Body.String()) {
-				return fmt.Errorf("the metrics are %s", answer.Body)
-			}
-			return nil
-		})
-	}
 
 	schema := "fga_" + strings.ToLower(store.ID)
 	r.syncedIn(schema)
 	require.NoError(t, store.DeleteStore(t.Context()))
 	r.until(`SELECT state = 'degraded' FROM ` + schema + `.status`)
-	awaitMetrics(func(metrics string) bool {
+	awaitMetrics(t, x, func(metrics string) bool {
 		return strings.Contains(metrics, `fgaindex_problem{store="`+store.ID+`"} 0`) && !strings.Contains(metrics, "fgaindex_lag_seconds{") &&
 			strings.Contains(metrics, `fgaindex_openfga_errors_total{call="GetStore"} 0`)
 	})
@@ -104,5 +94,43 @@ func TestADeletedTenantStopsAlerting(t *testing.T) {
 		_, err := r.pool.Exec(t.Context(), `DROP SCHEMA `+schema+` CASCADE`)
 		return err
 	})
-	awaitMetrics(func(metrics string) bool { return !strings.Contains(metrics, store.ID) })
+	awaitMetrics(t, x, func(metrics string) bool { return !strings.Contains(metrics, store.ID) })
+}
+
+func TestADoubtAboutTheLogShowsInStatusAndMetrics(t *testing.T) {
+	r := newRig(t, workload.Model, canView...)
+	stop := r.start("--window", "0")
+	r.until(`SELECT synced_at IS NOT NULL AND log_doubt LIKE '--window is 0%' FROM fga.status`)
+	require.NoError(t, r.command(func(x *indexer.Indexer) error {
+		all, err := x.Status(t.Context())
+		require.Contains(t, all[0].LogDoubt, "--window is 0")
+		require.InDelta(t, 0, *all[0].LagSeconds, 60)
+		return err
+	}))
+	stop()
+
+	x := r.open("--window", "0")
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error)
+	go func() { defer x.Close(); done <- x.Run(ctx) }()
+	awaitMetrics(t, x, func(metrics string) bool {
+		return strings.Contains(metrics, `fgaindex_log_doubt{store="`+r.store.ID+`"} 1`)
+	})
+	cancel()
+	require.NoError(t, <-done)
+
+	r.start()
+	r.until(`SELECT log_doubt = '' FROM fga.status`)
+}
+
+func awaitMetrics(t *testing.T, x *indexer.Indexer, holds func(metrics string) bool) {
+	t.Helper()
+	testenv.Eventually(t, func() error {
+		answer := httptest.NewRecorder()
+		x.Handler().ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+		if !holds(answer.Body.String()) {
+			return fmt.Errorf("the metrics are %s", answer.Body)
+		}
+		return nil
+	})
 }

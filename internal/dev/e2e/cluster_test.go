@@ -36,7 +36,7 @@ func newCluster(t *testing.T, flags ...string) *cluster {
 	postgres := testenv.NewPostgres(t, testenv.PostgresOptions{})
 	databaseURL, err := postgres.NewDatabase(t.Context())
 	require.NoError(t, err)
-	store, err := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{}).NewStore(t.Context(), "faults", workload.Model)
+	store, err := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{Datastore: testenv.OnPostgresWithReplica}).NewStore(t.Context(), "faults", workload.Model)
 	require.NoError(t, err)
 	c := &cluster{
 		site: newSite(t, store, databaseURL), owner: t, flags: flags, postgres: postgres,

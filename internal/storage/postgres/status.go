@@ -3,8 +3,6 @@ package postgres
 import (
 	"context"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 )
 
 // Status is the row of the status view.
@@ -25,17 +23,14 @@ type Status struct {
 	OutboxDepth       int64      `json:"outbox_depth"`
 	Leader            string     `json:"leader"`
 	Activity          string     `json:"activity"`
-	LogDoubt          string     `json:"log_doubt,omitempty" db:"-"` // why the change log may lag behind the writes; not in the view
+	LogDoubt          string     `json:"log_doubt"` // why the change log may lag behind the writes
 }
 
-// Status reads the status view.
+// Status reads the status view. It goes through JSON, so that it also reads the view of format 1, which has fewer columns.
 func (s Schema) Status(ctx context.Context, q Querier) (Status, error) {
-	rows, _ := q.Query(ctx, s.SQL(`SELECT $1::text, coalesce(store_id, ''), coalesce(model_id, ''), synced_at,
-		extract(epoch FROM clock_timestamp() - synced_at)::float8, state, problem, indexed, coalesce(layout, ''), clock_param, stale_users,
-		conditional_tuples, skipped_ids, outbox_depth, coalesce(leader, ''), coalesce(activity, '') FROM {schema}.status`), string(s))
-	status, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Status])
-	if err == nil { // this fails on a schema of format 1, and for a role that may read only the view
-		_ = q.QueryRow(ctx, s.SQL(`SELECT doubt FROM {schema}._feed`)).Scan(&status.LogDoubt)
-	}
+	var status Status
+	err := q.QueryRow(ctx, s.SQL(`SELECT to_json(s) FROM (
+		SELECT *, extract(epoch FROM clock_timestamp() - synced_at) AS lag_seconds FROM {schema}.status) s`)).Scan(&status)
+	status.Schema = string(s)
 	return status, s.explain(err)
 }

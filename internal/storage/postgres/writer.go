@@ -88,6 +88,9 @@ func (w Writer) Open(ctx context.Context, fn func(tx pgx.Tx, rewound bool) error
 				return err
 			}
 		}
+		if _, err := tx.Exec(ctx, w.Schema.SQL(`SELECT {schema}._upgrade_status()`)); err != nil {
+			return err
+		}
 		return fn(tx, rewound)
 	})
 	if err == nil {
