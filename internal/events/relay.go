@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"strconv"
 	"time"
 
+	"github.com/cenkalti/backoff/v5"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
@@ -115,20 +115,16 @@ func tooLarge(err error) bool {
 // retry calls try, with growing delays, until it succeeds or ctx ends. It logs a failure once,
 // and not again until the failure changes.
 func retry(ctx context.Context, logger *slog.Logger, message string, try func() error) {
+	pace := backoff.NewExponentialBackOff()
+	pace.InitialInterval, pace.Multiplier, pace.MaxInterval = firstDelay, 2, longestDelay
 	logged := ""
-	for delay := firstDelay; ; delay = min(2*delay, longestDelay) {
-		err := try()
-		if err == nil || ctx.Err() != nil {
-			return
-		}
+	logOnce := func(err error, _ time.Duration) {
 		if !errors.Is(err, errOffline) && err.Error() != logged {
 			logged = err.Error()
 			logger.Warn(message, "error", err)
 		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(delay/2 + rand.N(delay/2)):
-		}
 	}
+	// Without a time limit it fails only when ctx ends.
+	_, _ = backoff.Retry(ctx, func() (struct{}, error) { return struct{}{}, try() },
+		backoff.WithBackOff(pace), backoff.WithMaxElapsedTime(0), backoff.WithNotify(logOnce))
 }
