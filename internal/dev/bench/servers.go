@@ -72,7 +72,7 @@ func (b *bench) close() {
 func (b *bench) start() {
 	b.dir = must(os.MkdirTemp("", "fgaindex-bench-"))
 	b.cleanups = append(b.cleanups, func() { _ = os.RemoveAll(b.dir) })
-	b.indexer, b.queryapi = must(testenv.Build(b.ctx, b.dir, "indexer")), must(testenv.Build(b.ctx, b.dir, "queryapi"))
+	b.indexer, b.queryapi = must(testenv.Build(b.ctx, "indexer")), must(testenv.Build(b.ctx, "queryapi"))
 	b.postgres = must(testenv.StartPostgres(b.ctx, testenv.PostgresOptions{Durable: true, Settings: map[string]string{
 		"shared_buffers": "2GB", "random_page_cost": "1.1", "max_wal_size": "16GB", "checkpoint_timeout": "1h",
 	}}))

@@ -145,7 +145,7 @@ func (s *stack) startQueryAPI(ctx context.Context) (err error) {
 
 // launch builds and starts one of the two programs, waits until it is ready, and gives its URL.
 func (s *stack) launch(ctx context.Context, name string, args ...string) (*testenv.Process, string, error) {
-	path, err := testenv.Build(ctx, s.dir, name)
+	path, err := testenv.Build(ctx, name)
 	if err != nil {
 		return nil, "", err
 	}

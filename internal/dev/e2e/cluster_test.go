@@ -36,6 +36,7 @@ func newCluster(t *testing.T, flags ...string) *cluster {
 	postgres := testenv.NewPostgres(t, testenv.PostgresOptions{})
 	databaseURL, err := postgres.NewDatabase(t.Context())
 	require.NoError(t, err)
+	databaseURL = testenv.MaybePooled(t, databaseURL)
 	store, err := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{Datastore: testenv.OnPostgresWithReplica}).NewStore(t.Context(), "faults", workload.Model)
 	require.NoError(t, err)
 	c := &cluster{

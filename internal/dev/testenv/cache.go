@@ -20,17 +20,11 @@ func Cached(name string, fill func(dir string) error) (string, error) {
 		return "", err
 	}
 	dir := filepath.Join(root, "fgaindex", name)
-	if err := os.MkdirAll(filepath.Dir(dir), 0o755); err != nil {
-		return "", err
-	}
-	lock, err := os.Create(dir + ".lock")
+	unlock, err := lockPath(dir)
 	if err != nil {
 		return "", err
 	}
-	defer func() { _ = lock.Close() }()
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
-		return "", err
-	}
+	defer unlock()
 	if _, err := os.Stat(dir); err == nil {
 		return dir, nil
 	}
@@ -45,6 +39,23 @@ func Cached(name string, fill func(dir string) error) (string, error) {
 		return "", err
 	}
 	return dir, os.Rename(partial, dir)
+}
+
+// lockPath waits until no other process is writing a file or a directory, and creates its parent.
+func lockPath(path string) (unlock func(), err error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return nil, err
+	}
+	lock, err := os.Create(path + ".lock")
+	if err != nil {
+		return nil, err
+	}
+	unlock = func() { _ = lock.Close() }
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
+		unlock()
+		return nil, err
+	}
+	return unlock, nil
 }
 
 // NodeProject gives a temporary directory in which Node finds the npm packages, each pinned as

@@ -31,6 +31,15 @@ server_login_retry = 1
 max_client_conn = 2000
 `
 
+// MaybePooled gives a database's URL as it is or, with $TESTENV_PGBOUNCER set, through PgBouncer.
+func MaybePooled(t testing.TB, databaseURL string) string {
+	t.Helper()
+	if os.Getenv(pgBouncerVariable) == "" {
+		return databaseURL
+	}
+	return NewPgBouncer(t, databaseURL) + "&default_query_exec_mode=cache_describe" // before 1.21 it knows no prepared statements
+}
+
 // NewPgBouncer puts PgBouncer, in transaction mode, in front of a database until the test ends.
 // It gives the same URL with PgBouncer's address. Only that URL's role can log in.
 func NewPgBouncer(t testing.TB, databaseURL string) string {

@@ -101,17 +101,14 @@ func NewOpenFGA(t testing.TB, options OpenFGAOptions) *OpenFGA {
 }
 
 // Database gives the URL of an empty database in SharedPostgres. Its owner is not a superuser.
-// With $TESTENV_PGBOUNCER set, the URL leads through PgBouncer.
+// The URL is MaybePooled.
 func Database(t testing.TB) string {
 	t.Helper()
 	pg := SharedPostgres(t)
 	url, err := pg.NewDatabase(t.Context())
 	must(t, err)
 	t.Cleanup(func() { must(t, pg.DropDatabase(context.Background(), url)) })
-	if os.Getenv(pgBouncerVariable) != "" {
-		return NewPgBouncer(t, url) + "&default_query_exec_mode=cache_describe" // before 1.21 it knows no prepared statements
-	}
-	return url
+	return MaybePooled(t, url)
 }
 
 // NewStore creates a store in SharedOpenFGA, with the model unless dsl is empty.
