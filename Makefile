@@ -8,19 +8,23 @@ SIZE ?= medium
 SOAK ?= 5m
 SEED ?= 0
 FUZZ ?= 1m
+END_TO_END ?= ./internal/dev/e2e ./internal/dev/released
 
 STAMP := -X github.com/fgaindex/fgaindex/internal/config.Version=$(VERSION)
+SHIPPED_PACKAGES = $(shell go list ./... | grep -v /internal/dev/)
 COMPAT_PACKAGES = $(sort $(dir $(shell grep -rl --include='*_test.go' '^func TestCompat' ./cmd ./internal)))
+# Go's test cache does not see the sources of the programs that a test builds. make lint runs vet.
+GO_TEST := go test -count=1 -vet=off -timeout=20m
 SHA256 := $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test test-short test-race test-compat lint fuzz demo bench soak dist test-install openfga
+.PHONY: build test test-short test-race test-compat test-versions lint fuzz demo bench soak dist test-install openfga
 
 # Both programs, into bin/.
 build:
 	go build -ldflags '$(STAMP)' -o bin/ ./cmd/...
 
 test: openfga
-	go test -timeout=20m ./...
+	$(GO_TEST) ./...
 
 # The tests that start no server.
 test-short:
@@ -28,12 +32,18 @@ test-short:
 
 # The same under the race detector, and both programs built with it, end to end. Needs a C compiler.
 test-race: openfga
-	go test -short -race ./...
-	TESTENV_RACE=1 go test ./internal/dev/released ./internal/dev/e2e -run 'TestEveryReleasedName|TestSIGTERMHandsOver'
+	$(GO_TEST) -short -race $(SHIPPED_PACKAGES)
+	TESTENV_RACE=1 $(GO_TEST) ./internal/dev/released ./internal/dev/e2e -run 'TestEveryReleasedName|TestSIGTERMHandsOver'
 
 # Other servers, versions, frameworks and the browser. .ci/run lists what must be installed.
-test-compat: openfga
-	go test -tags=compat -timeout=20m -run '^TestCompat' $(COMPAT_PACKAGES)
+test-compat: openfga test-versions
+	$(GO_TEST) -tags=compat -run '^TestCompat' $(COMPAT_PACKAGES)
+
+# The end-to-end tests on the oldest and the newest Postgres, and through PgBouncer.
+test-versions: openfga
+	TESTENV_POSTGRES=14 $(GO_TEST) $(END_TO_END)
+	TESTENV_POSTGRES=18 $(GO_TEST) $(END_TO_END)
+	TESTENV_PGBOUNCER=1 $(GO_TEST) $(END_TO_END)
 
 lint:
 	golangci-lint run
