@@ -38,6 +38,15 @@ func (p *pages) writeAt(writes rate.Limit, size int) (stop func()) {
 	}
 }
 
+// importAt is writeAt with full Writes. It analyzes OpenFGA's tables once they hold some of the new tuples.
+// Until then its Postgres reads the whole log for each page, and all of the folder's tuples for each Write.
+func (p *pages) importAt(writes rate.Limit) (stop func()) {
+	stop = p.writeAt(writes, tuplesPerWrite)
+	time.Sleep(3 * time.Second)
+	p.tidyOpenFGA("changelog, tuple")
+	return stop
+}
+
 // requireAdded holds the number of documents that the folder's owner sees to the number that was added since an earlier count.
 func (p *pages) requireAdded(layout string, since int64) {
 	p.synced(layout)
@@ -52,10 +61,7 @@ func (p *pages) requireAdded(layout string, since int64) {
 func (p *pages) busyFeed(name, layout string) {
 	const saturated, pacedTuples, revocations = 45 * time.Second, 5000, 20
 	first := p.added.Load()
-	// The bulk load left OpenFGA's log nearly empty. Until that table is analyzed, its pages are too slow to keep up with.
-	stop := p.writeAt(pacedTuples/tuplesPerWrite, tuplesPerWrite)
-	time.Sleep(3 * time.Second)
-	p.tidyOpenFGA("changelog")
+	stop := p.importAt(pacedTuples / tuplesPerWrite)
 	time.Sleep(window)
 	var writes, delays timings
 	before, began := p.added.Load(), time.Now()
@@ -89,7 +95,7 @@ func (p *pages) busyFeed(name, layout string) {
 func (p *pages) outage(name, layout string) {
 	const changes = 1_000_000
 	first := p.added.Load()
-	stop := p.writeAt(rate.Inf, tuplesPerWrite)
+	stop := p.importAt(rate.Inf)
 	for p.added.Load()-first < changes && p.ctx.Err() == nil {
 		time.Sleep(100 * time.Millisecond)
 	}

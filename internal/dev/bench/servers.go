@@ -111,11 +111,11 @@ func (b *bench) newSite(dsl string, tuples iter.Seq[tuple.Tuple]) *site {
 	return s
 }
 
-// tidyOpenFGA does to one of OpenFGA's tables what autovacuum would do within a minute.
-func (b *bench) tidyOpenFGA(table string) {
+// tidyOpenFGA does to some of OpenFGA's tables what autovacuum would do within a minute.
+func (b *bench) tidyOpenFGA(tables string) {
 	pool := must(postgres.Connect(b.ctx, b.openfga.DatabaseURL, "bench", 1))
 	defer pool.Close()
-	must(pool.Exec(b.ctx, "VACUUM ANALYZE "+table))
+	must(pool.Exec(b.ctx, "VACUUM ANALYZE "+tables))
 }
 
 // program is a running indexer or queryapi.
