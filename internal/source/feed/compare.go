@@ -38,11 +38,11 @@ type comparison struct {
 }
 
 // compare reads runs again, several at once.
-func (r reader) compare(ctx context.Context, runs []run) (comparison, error) {
+func (r reader) compare(ctx context.Context, runs []run, parallel int) (comparison, error) {
 	result := comparison{changed: map[*segment][]openfga.Entry{}}
 	var mu sync.Mutex
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallelReads)
+	group.SetLimit(parallel)
 	for _, segments := range runs {
 		group.Go(func() error {
 			return r.compareRun(ctx, segments, func(s snapshot, entries []openfga.Entry) {

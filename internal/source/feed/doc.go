@@ -8,8 +8,8 @@
 //   - It follows the newest token, and delivers what that brings at once, in batches of bounded
 //     size that split no Write (follow.go). A backlog is read in parallel (backlog.go).
 //   - It remembers the recent part of the log as segments (history.go), and reads those again in
-//     the background to find late commits (reread.go). Following never waits for a long re-read.
-//   - It vouches for a time only when both a re-read and a read to the end of the log began after it.
+//     the background to find late commits (due.go, reread.go). Following never waits for a long re-read.
+//   - It vouches for a time only when every unsettled segment, and the end of the log, was read after it.
 //   - A segment is settled when a re-read began after the log itself showed an entry a whole window
 //     newer. No clock of ours decides that, so a stalled replica cannot hide a late commit. The
 //     cursor is the end of the settled segments.

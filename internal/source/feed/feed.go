@@ -43,11 +43,10 @@ type Feed struct {
 	head     head
 	heldBack []openfga.Entry // read, but perhaps only a part of their Write
 
-	running   *reread   // nil between re-reads
-	rereadAt  time.Time // when the last finished re-read began
-	vouched   time.Time // the earlier of rereadAt and head.reachedAt, as last delivered
-	missing   missing
-	auditedAt time.Time // when a re-read last covered every segment
+	running  *reread   // nil between re-reads
+	rereadAt time.Time // every segment that may still change has been read since
+	vouched  time.Time // the earlier of rereadAt and head.reachedAt, as last delivered
+	missing  missing
 }
 
 // New starts a feed whose first batch also settles the doubted keys. A window of 0 turns the re-read off.
@@ -68,7 +67,7 @@ func (f *Feed) CatchUp(ctx context.Context, deliver func(Batch) error) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	for began := time.Now(); ; {
-		f.startReread(ctx, &background)
+		f.startReread(ctx, &background, parallelReads)
 		batch, err := f.step(ctx, stepOptions{confirmEnd: true, awaitReread: true})
 		if err != nil {
 			return err
@@ -107,7 +106,7 @@ func (f *Feed) step(ctx context.Context, options stepOptions) (Batch, error) {
 	}
 	batch.Late, f.history.lateFound = f.history.lateFound, 0
 	if found.complete {
-		f.rereadAt = found.began
+		f.rereadAt = found.covers
 	}
 	if err := f.vouch(&batch); err != nil {
 		return Batch{}, err

@@ -32,6 +32,7 @@ type history struct {
 	cursor         openfga.Position // every segment before it is settled
 	end            openfga.Position
 	settledThrough time.Time // the newest timestamp before cursor
+	auditBegan     time.Time // a segment that was last read before it is due for the audit
 	lateFound      int       // since the last batch
 }
 
@@ -68,10 +69,10 @@ func (h *history) absorb(s *segment, entries []openfga.Entry) (late []openfga.En
 	return late
 }
 
-func count(ids []entryID) map[entryID]int {
-	counts := make(map[entryID]int, len(ids))
-	for _, id := range ids {
-		counts[id]++
+func count[T comparable](items []T) map[T]int {
+	counts := make(map[T]int, len(items))
+	for _, item := range items {
+		counts[item]++
 	}
 	return counts
 }

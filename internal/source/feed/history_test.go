@@ -79,3 +79,25 @@ func TestAnIdleStorePollsLess(t *testing.T) {
 	assert.Equal(t, []time.Duration{50 * time.Millisecond, time.Second, 2 * time.Second},
 		[]time.Duration{pace.pause(0), pace.pause(5 * time.Second), pace.pause(time.Hour)})
 }
+
+func TestALongWindowIsReadAgainInTurns(t *testing.T) {
+	const extra, pageSize = 3, 1
+	h := history{window: time.Hour}
+	for s := range maxRereadPages + extra {
+		p := pageAt(s)
+		p.asked = noon.Add(time.Duration(s) * time.Second)
+		p.answered = p.asked
+		h.add(p)
+	}
+	now := noon.Add(10 * time.Minute)
+	first := h.selectDue(now, pageSize)
+	require.Equal(t, h.segments[:maxRereadPages], first.segments)
+	assert.Equal(t, h.segments[maxRereadPages].readAt, first.covers, "it cannot vouch for more than what it leaves out")
+
+	for _, s := range first.segments {
+		s.readAt = now
+	}
+	second := h.selectDue(now.Add(time.Second), pageSize)
+	assert.Equal(t, h.segments[maxRereadPages:], second.segments[maxRereadPages-extra:])
+	assert.Equal(t, now, second.covers)
+}

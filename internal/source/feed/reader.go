@@ -16,7 +16,7 @@ const wholePage = math.MaxInt
 
 // parallelReads is how many requests a backlog, a re-read or a batch's lookups each make at once.
 // A reader that makes one at a time gets too small a share of a server that writers saturate.
-const parallelReads = 8
+const parallelReads = 16
 
 // reader reads pages of the log, waiting out any outage. It is safe for concurrent use.
 type reader struct {

@@ -10,76 +10,35 @@ import (
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 )
 
-// Segments that are older than the window are audited: read again, but rarely.
-const (
-	minAuditPause     = 2 * time.Second
-	auditPausePerPage = 250 * time.Millisecond
-)
-
-// reread is one pass over the segments that a late commit may have changed.
+// reread is one pass over segments that a late commit may have changed.
 type reread struct {
+	selection
 	began    time.Time
-	segments []*segment
-	closing  map[*segment]bool // those that it settles
-	requests int               // if nothing has changed
+	requests int // if nothing has changed
 
 	done chan struct{}
 	comparison
 	err error
 }
 
-// dueSegments picks what a re-read must cover.
-func (f *Feed) dueSegments(now time.Time) (due []*segment, closing map[*segment]bool) {
-	h := &f.history
-	oldEntries := 0
-	for _, s := range h.segments {
-		if s.readAt.Sub(s.foundAt) >= h.window {
-			oldEntries += len(s.entries)
-		}
-	}
-	auditPause := max(minAuditPause, auditPausePerPage*time.Duration(oldEntries/f.store.ChangePageSize()))
-	auditAll := now.Sub(f.auditedAt) >= auditPause
-	if auditAll {
-		f.auditedAt = now
-	}
-	closed, closing := h.closed(), map[*segment]bool{}
-	for i, s := range h.segments {
-		age := s.readAt.Sub(s.foundAt)
-		switch {
-		case h.window == 0:
-			continue
-		case s.settled && !auditAll:
-			continue
-		case i < closed:
-			closing[s] = true
-		// By our clock nothing more can land in it, but the log has not moved on: the store is
-		// idle, or its replica has stalled. Look again at growing intervals.
-		case age >= h.window && !auditAll && now.Sub(s.readAt) < max(minAuditPause, age/2):
-			continue
-		}
-		due = append(due, s)
-	}
-	return due, closing
-}
-
-// startReread starts a re-read in the background, unless one is under way. It ends with ctx, and the group waits for it.
-func (f *Feed) startReread(ctx context.Context, group *sync.WaitGroup) {
+// startReread starts a re-read of so many requests at once, unless one is under way. It ends with ctx, and the group waits for it.
+func (f *Feed) startReread(ctx context.Context, group *sync.WaitGroup, parallel int) {
 	if f.running != nil {
 		return
 	}
 	r := &reread{began: time.Now(), done: make(chan struct{})}
-	r.segments, r.closing = f.dueSegments(r.began)
+	r.selection = f.history.selectDue(r.began, f.store.ChangePageSize())
 	runs := groupRuns(r.segments, f.store.ChangePageSize())
 	r.requests, f.running = len(runs), r
 	group.Go(func() {
 		defer close(r.done)
-		r.comparison, r.err = f.compare(ctx, runs)
+		r.comparison, r.err = f.compare(ctx, runs, parallel)
 	})
 }
 
 // findings is what a re-read came to.
 type findings struct {
-	began    time.Time
+	covers   time.Time
 	complete bool
 	late     []openfga.Entry
 	overdue  []openfga.Entry // those of late that took longer than the window
@@ -103,7 +62,7 @@ func (f *Feed) finishReread(ctx context.Context, wait bool) (findings, error) {
 	if r.err != nil {
 		return findings{}, r.err
 	}
-	found := findings{began: r.began, complete: !r.incomplete}
+	found := findings{covers: r.covers, complete: !r.incomplete}
 	for _, s := range r.segments {
 		late := f.history.absorb(s, r.changed[s])
 		found.late = append(found.late, late...)
@@ -114,9 +73,6 @@ func (f *Feed) finishReread(ctx context.Context, wait bool) (findings, error) {
 		if found.complete {
 			s.readAt, s.settled = r.began, s.settled || r.closing[s]
 		}
-	}
-	if !found.complete {
-		f.auditedAt = time.Time{} // so that the next re-read tries the same segments
 	}
 	return found, cmp.Or(f.missing.note(found.complete), ctx.Err())
 }
@@ -132,7 +88,7 @@ func (f *Feed) widenWindow(missedFor time.Duration) {
 
 // rereadNow reads some segments again, and gives the entries that are new.
 func (f *Feed) rereadNow(ctx context.Context, segments []*segment) (late []openfga.Entry, err error) {
-	result, err := f.compare(ctx, groupRuns(segments, f.store.ChangePageSize()))
+	result, err := f.compare(ctx, groupRuns(segments, f.store.ChangePageSize()), parallelReads)
 	for _, s := range segments {
 		late = append(late, f.history.absorb(s, result.changed[s])...)
 	}

@@ -11,6 +11,13 @@ import (
 // syncEvery is the pause between re-reads that nobody waits for, and so about how far synced_at trails on a healthy store.
 const syncEvery = 400 * time.Millisecond
 
+// On a busy store, re-reads make few requests at once, which leaves the server to writers and to new changes.
+// They stop pausing once synced_at is busySyncAge old, and make more requests at once when it is twice that.
+const (
+	gentleReads = 4
+	busySyncAge = 1500 * time.Millisecond
+)
+
 // Re-reads that somebody waits for start at once, within a budget that is counted in pages.
 // One that finds no change costs more, so waiters alone cause at most 20 a second, however many they are.
 const (
@@ -18,7 +25,7 @@ const (
 	urgentBurst          = 60
 	fruitlessCost        = 5
 	// quickReread is the most requests of a re-read for which a step waits, to deliver one batch instead of two.
-	quickReread = 2 * parallelReads
+	quickReread = parallelReads
 )
 
 // Pace says how often to poll.
@@ -45,7 +52,11 @@ func (f *Feed) Run(ctx context.Context, pace Pace, wanted <-chan struct{}, deliv
 		began := time.Now()
 		urgent := s.urgent && s.budget.Tokens() > 0 && f.running == nil
 		if urgent || f.running == nil && !began.Before(s.nextSync) {
-			f.startReread(ctx, &background)
+			parallel := gentleReads
+			if urgent || began.Sub(f.rereadAt) > 2*busySyncAge {
+				parallel = parallelReads
+			}
+			f.startReread(ctx, &background, parallel)
 			if urgent {
 				s.spend(f.running.requests)
 			}
@@ -62,7 +73,7 @@ func (f *Feed) Run(ctx context.Context, pace Pace, wanted <-chan struct{}, deliv
 			return err
 		}
 		if reread != nil && f.running == nil {
-			s.nextSync, s.cheap = time.Now().Add(syncEvery), reread.requests <= 1
+			s.nextSync, s.cheap = time.Now().Add(min(syncEvery, busySyncAge-time.Since(reread.covers))), reread.requests <= 1
 		}
 		switch {
 		case batch.Read > 0 && s.cheap: // the writer may be waiting on a replica, from where no signal comes
