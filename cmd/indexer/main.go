@@ -73,12 +73,12 @@ func newRoot() *cobra.Command {
 	add("plan", "Show what would be written, and write nothing",
 		"  indexer plan --index 'document#can_view'\n  indexer plan --model-id 01JBQ4V0Q3T9E8B5H1Z6KCM2WA", needsOpenFGA,
 		func(ctx context.Context, x *indexer.Indexer, settings *config.Indexer) error {
-			return x.Plan(ctx, func(f indexer.Forecast) { printForecast(f, settings) })
+			return x.Plan(ctx, func(f indexer.Forecast) { printForecast(os.Stdout, f, settings) })
 		})
 	add("status", "Show how current the index is", "  indexer status\n  indexer status --json", nil,
 		func(ctx context.Context, x *indexer.Indexer, settings *config.Indexer) error {
 			all, err := x.Status(ctx)
-			return errors.Join(printStatus(all, settings.SeveralStores(), asJSON), err)
+			return errors.Join(printStatus(os.Stdout, all, settings.SeveralStores(), asJSON), err)
 		}).Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	add("verify", "Compare the index with OpenFGA; exit with 1 on drift", "  indexer verify\n  indexer verify --repair", needsOpenFGA,
 		func(ctx context.Context, x *indexer.Indexer, _ *config.Indexer) error { return verify(ctx, x, repair) }).
@@ -110,7 +110,7 @@ func verify(ctx context.Context, x *indexer.Indexer, repair bool) error {
 	drift := false
 	err := x.Verify(ctx, repair, func(storeID string, report reconcile.Report) {
 		drift = drift || report.Drift()
-		printReport(storeID, report)
+		printReport(os.Stdout, storeID, report)
 	})
 	switch {
 	case err != nil || !drift:

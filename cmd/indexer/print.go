@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"os"
+	"io"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -19,8 +19,8 @@ import (
 )
 
 // printStatus gives one store a line for each fact, and many a line each.
-func printStatus(all []postgres.Status, many, asJSON bool) error {
-	encoder := json.NewEncoder(os.Stdout)
+func printStatus(out io.Writer, all []postgres.Status, many, asJSON bool) error {
+	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")
 	var rows []string
 	switch {
@@ -38,7 +38,7 @@ func printStatus(all []postgres.Status, many, asJSON bool) error {
 	default:
 		rows = facts(all[0])
 	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	_, _ = fmt.Fprintln(table, strings.Join(rows, "\n"))
 	return table.Flush()
 }
@@ -60,7 +60,7 @@ func facts(s postgres.Status) (rows []string) {
 	add("store", s.StoreID)
 	add("model", s.ModelID)
 	add("schema", s.Schema)
-	add("indexed", strings.Join(s.Indexed, ", "))
+	add("indexed", summarize(s.Indexed))
 	add("layout", s.Layout)
 	add("clock parameter", s.ClockParam)
 	add("stale users", humanize.Comma(s.StaleUsers))
@@ -70,6 +70,15 @@ func facts(s postgres.Status) (rows []string) {
 	return rows
 }
 
+// summarize cuts a long list short. The JSON has all of it.
+func summarize(names []string) string {
+	const shown = 30
+	if len(names) <= shown {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %s more; --json has them all", strings.Join(names[:shown], ", "), humanize.Comma(int64(len(names)-shown)))
+}
+
 func lag(s postgres.Status) string {
 	if s.LagSeconds == nil {
 		return "-"
@@ -77,53 +86,62 @@ func lag(s postgres.Status) string {
 	return time.Duration(*s.LagSeconds * float64(time.Second)).Round(100 * time.Millisecond).String()
 }
 
-func printForecast(f indexer.Forecast, settings *config.Indexer) {
-	fmt.Printf("store %s, model %s, %s tuples\n", f.StoreID, f.ModelID, humanize.Comma(int64(f.Tuples)))
+func printForecast(out io.Writer, f indexer.Forecast, settings *config.Indexer) {
+	fmt.Fprintf(out, "store %s, model %s, %s tuples\n", f.StoreID, f.ModelID, humanize.Comma(int64(f.Tuples)))
 	if f.Problem != "" {
-		fmt.Println("problem:", f.Problem)
+		fmt.Fprintln(out, "problem:", f.Problem)
+	}
+	for _, warning := range f.Warnings {
+		fmt.Fprintln(out, "warning:", warning)
 	}
 	if f.SkippedIDs > 0 {
-		fmt.Printf("ids left out, since they do not fit --id-type: %s\n", humanize.Comma(int64(f.SkippedIDs)))
+		fmt.Fprintf(out, "ids left out, since they do not fit --id-type or the database's encoding: %s\n", humanize.Comma(int64(f.SkippedIDs)))
 	}
 	var fresh int64
 	for _, t := range f.Tables {
-		fmt.Printf("\n%s (%s)\n", t.Name, strings.Join(t.Relations, ", "))
-		fmt.Printf("  flat     %13s rows, about %s\n", humanize.Comma(t.Flat.Rows), humanize.Bytes(uint64(t.Flat.Bytes)))
-		fmt.Printf("  compact  %13s rows, about %s\n", humanize.Comma(t.Compact.Rows), humanize.Bytes(uint64(t.Compact.Bytes)))
+		fmt.Fprintf(out, "\n%s (%s)\n", t.Name, strings.Join(t.Relations, ", "))
+		fmt.Fprintf(out, "  flat     %13s rows, about %s\n", humanize.Comma(t.Flat.Rows), humanize.Bytes(uint64(t.Flat.Bytes)))
+		fmt.Fprintf(out, "  compact  %13s rows, about %s\n", humanize.Comma(t.Compact.Rows), humanize.Bytes(uint64(t.Compact.Bytes)))
 		if t.Effect == nil {
 			fresh += map[catalog.Layout]int64{catalog.Flat: t.Flat.Rows, catalog.Compact: t.Compact.Rows}[settings.Layout]
 			continue
 		}
-		fmt.Printf("  adds %s grants, removes %s\n", humanize.Comma(int64(t.Effect.Gained)), humanize.Comma(int64(t.Effect.Lost)))
+		fmt.Fprintf(out, "  adds %s grants, removes %s\n", humanize.Comma(int64(t.Effect.Gained)), humanize.Comma(int64(t.Effect.Lost)))
 		for _, row := range t.Effect.GainedExamples {
-			fmt.Println("    +", row)
+			fmt.Fprintln(out, "    +", row)
 		}
 		for _, row := range t.Effect.LostExamples {
-			fmt.Println("    -", row)
+			fmt.Fprintln(out, "    -", row)
 		}
 		if t.Effect.Unshown > 0 {
-			fmt.Printf("  objects whose conditional or partly public access changes: %s\n", humanize.Comma(int64(t.Effect.Unshown)))
+			fmt.Fprintf(out, "  objects whose conditional or partly public access changes: %s\n", humanize.Comma(int64(t.Effect.Unshown)))
 		}
 	}
 	if settings.MaxRows > 0 && fresh > settings.MaxRows {
-		fmt.Printf("\nA %s build would be refused: it is beyond --max-rows %d.\n", settings.Layout, settings.MaxRows)
+		fmt.Fprintf(out, "\nA %s build would be refused: it is beyond --max-rows %d.\n", settings.Layout, settings.MaxRows)
 	}
 }
 
-func printReport(storeID string, r reconcile.Report) {
-	fmt.Printf("store %s: read %s tuples, compared every row, sampled %d answers: ", storeID, humanize.Comma(int64(r.TuplesRead)), r.Sampled)
+// notableLag is more than a running indexer has, even for an idle store.
+const notableLag = 10 * time.Second
+
+func printReport(out io.Writer, storeID string, r reconcile.Report) {
+	fmt.Fprintf(out, "store %s: read %s tuples, compared every row, sampled %d answers: ", storeID, humanize.Comma(int64(r.TuplesRead)), r.Sampled)
 	switch {
 	case r.Drift():
-		fmt.Printf("drift in %d tuples, %d rows and %d answers\n", len(r.Tuples), r.Rows, r.Checks)
+		fmt.Fprintf(out, "drift in %d tuples, %d rows and %d answers\n", len(r.Tuples), r.Rows, r.Checks)
 	case r.Inconclusive:
-		fmt.Println("tuples and rows agree, but the answers are not confirmed")
+		fmt.Fprintln(out, "tuples and rows agree, but the answers are not confirmed")
 	default:
-		fmt.Println("no drift")
+		fmt.Fprintln(out, "no drift")
 	}
 	for _, example := range r.Examples {
-		fmt.Println(" ", example)
+		fmt.Fprintln(out, " ", example)
+	}
+	if r.Lag > notableLag && r.TuplesRead > 0 {
+		fmt.Fprintf(out, "  the index is %s behind, and the writes of that time are not counted; see `indexer status`\n", r.Lag.Round(time.Second))
 	}
 	if r.Unanswered > 0 && !r.Inconclusive {
-		fmt.Printf("  Check gave no answer to %d of the sample: %v\n", r.Unanswered, r.CheckError)
+		fmt.Fprintf(out, "  Check gave no answer to %d of the sample: %v\n", r.Unanswered, r.CheckError)
 	}
 }

@@ -46,6 +46,8 @@ type Table struct {
 	Layout      Layout   `json:"layout"`
 	Relations   []string `json:"relations"`
 	Dropped     []string `json:"dropped"` // the Relations that the model lacks; they have no rows
+	// FollowsModel is set when the settings ask for EveryRelation. Relations then has those of the current model.
+	FollowsModel bool `json:"follows_model,omitempty"`
 
 	SortKeys []SortKey `json:"-"` // those that are installed
 }
@@ -78,6 +80,28 @@ func Tables(schema string, targets []Target, layout Layout, ids map[string]IDTyp
 	}
 	slices.SortFunc(tables, func(a, b Table) int { return cmp.Compare(a.Name(""), b.Name("")) })
 	return tables, nil
+}
+
+// Expand puts a type's relations in the place of EveryRelation.
+func (t Table) Expand(all []string) Table {
+	if i := slices.Index(t.Relations, EveryRelation); i >= 0 && len(all) > 0 {
+		relations := slices.Concat(t.Relations[:i], t.Relations[i+1:], all)
+		slices.Sort(relations)
+		t.Relations, t.FollowsModel = slices.Compact(relations), true
+	}
+	return t
+}
+
+// Targets gives settings that ask for this table.
+func (t Table) Targets() (targets []Target) {
+	relations := t.Relations
+	if t.FollowsModel && len(relations) > 0 {
+		relations = append([]string{EveryRelation}, t.Dropped...)
+	}
+	for _, relation := range relations {
+		targets = append(targets, t.Target(relation))
+	}
+	return targets
 }
 
 // SamePair reports whether both tables index the same two types.

@@ -8,6 +8,9 @@ import (
 // DefaultSubjectType is the subject type of a target that names none.
 const DefaultSubjectType = "user"
 
+// EveryRelation stands in a Target for all the relations that the model gives the type.
+const EveryRelation = "*"
+
 // Target is one indexed relation: which subjects of a type have it on which objects of a type.
 type Target struct {
 	ObjectType  string

@@ -71,7 +71,7 @@ func LoadIndexer(args []string, env Environment) (*Indexer, error) {
 func (x *Indexer) settings() []setting {
 	n := &x.NATS
 	return append(x.Common.settings("127.0.0.1:9480"),
-		many("index", &x.Index, target, "", "what to index, such as document#can_view or report#viewer@employee").starts("What to index"),
+		many("index", &x.Index, target, "", "what to index, such as document#can_view, folder#* or report#viewer@employee").starts("What to index"),
 		one("layout", &x.Layout, choice(catalog.Flat, catalog.Compact), "flat", "how rows are stored"),
 		many("id-type", &x.idTypes, idType, "", "the Postgres type of a type's ids, if not text, such as document=uuid or user=bigint").orMapping(x.addIDTypes),
 		one("clock-param", &x.ClockParam, text, "", "the condition parameter that means now, such as current_time"),

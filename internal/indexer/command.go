@@ -125,8 +125,8 @@ func (s *store) useStoredSettings(d postgres.Definition) {
 	settings.Index, settings.IDTypes = nil, map[string]catalog.IDType{}
 	settings.ClockParam, settings.ClockTick = d.ClockParam, d.ClockTick
 	for _, t := range d.Tables {
-		for _, relation := range t.Relations {
-			settings.Index, settings.Layout = append(settings.Index, t.Target(relation)), t.Layout
+		for _, target := range t.Targets() {
+			settings.Index, settings.Layout = append(settings.Index, target), t.Layout
 			settings.IDTypes[t.SubjectType], settings.IDTypes[t.ObjectType] = t.SubjectID, t.ObjectID
 		}
 	}

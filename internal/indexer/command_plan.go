@@ -21,6 +21,7 @@ const planExamples = 5
 type Forecast struct {
 	StoreID, ModelID, Problem string
 	Tuples, SkippedIDs        int
+	Warnings                  []string
 	Tables                    []TableForecast
 }
 
@@ -70,7 +71,7 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	if err != nil {
 		return Forecast{}, err
 	}
-	s.warnIfClockUnused(wanted)
+	warnings := append(s.uselessSettings(wanted), s.losses(ctx, tx, stored.Tables, wanted.Tables)...)
 	// A table that only changes layout is compared in the one that it has.
 	built := stored.Fingerprint != ""
 	for i, t := range wanted.Tables {
@@ -82,7 +83,7 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	if err != nil {
 		return Forecast{}, err
 	}
-	f := Forecast{StoreID: s.ID, ModelID: wanted.ModelID, Problem: wanted.Problem}
+	f := Forecast{StoreID: s.ID, ModelID: wanted.ModelID, Problem: wanted.Problem, Warnings: warnings}
 	if err := s.eachTuple(ctx, tx, built, func(t tuple.Tuple) { f.Tuples++; x.Add(t) }); err != nil {
 		return f, err
 	}

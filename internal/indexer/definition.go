@@ -76,6 +76,12 @@ func (s *store) define(stored postgres.Definition, seen modelState) (postgres.De
 	}
 	var dropped []string
 	for i, table := range d.Tables {
+		relations := m.RelationsOf(table.ObjectType)
+		if old, existed := findSamePair(stored.Tables, table); existed && len(relations) == 0 {
+			relations = old.Relations // the type is gone, so they are all dropped
+		}
+		table = table.Expand(relations)
+		d.Tables[i] = table
 		for _, relation := range table.Relations {
 			if m.Require(table.Target(relation)) != nil {
 				d.Tables[i].Dropped, dropped = append(d.Tables[i].Dropped, relation), append(dropped, table.Target(relation).String())

@@ -123,17 +123,10 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 			}
 		}
 	}
-	s.warnIfClockUnused(wanted)
+	for _, warning := range s.uselessSettings(wanted) {
+		s.log.Warn(warning)
+	}
 	return nil
-}
-
-func (s *store) warnIfClockUnused(d postgres.Definition) {
-	if d.ClockParam == "" {
-		return
-	}
-	if m, err := model.Parse(d.Model); err == nil && !m.UsesClock(d.ClockParam) {
-		s.log.Warn("no condition of the model has a timestamp parameter of this name", "clock_param", d.ClockParam)
-	}
 }
 
 func everBuilt(d postgres.Definition) bool { return d.ModelID != "" || d.Problem != "" }

@@ -116,6 +116,9 @@ func (m *Model) Require(t catalog.Target) error {
 			return fmt.Errorf("cannot index %s: model %s has no type %q; its types are: %s", t, m.ID, typ, list(m.rewrites))
 		}
 	}
+	if t.Relation == catalog.EveryRelation && len(m.rewrites[t.ObjectType]) > 0 {
+		return nil
+	}
 	if _, ok := m.Rewrite(t.ObjectType, t.Relation); !ok {
 		return fmt.Errorf("cannot index %s: in model %s, type %s has no relation %q; its relations are: %s",
 			t, m.ID, t.ObjectType, t.Relation, list(m.rewrites[t.ObjectType]))

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -10,11 +11,20 @@ import (
 // RelationsOf gives a type's relations in order.
 func (m *Model) RelationsOf(typ string) []string { return slices.Sorted(maps.Keys(m.rewrites[typ])) }
 
-// CanGrant reports whether any tuples could give the relation to a subject of the target's type.
-// A type that only appears in usersets, as in group#member, never has it.
-func (m *Model) CanGrant(t catalog.Target) bool {
-	exists, err := m.system.PathExists(t.SubjectType+":any", t.Relation, t.ObjectType)
-	return exists || err != nil
+// NeverGrants gives a warning if no tuples could give the target to a subject of its type, and else the empty string.
+// A type that only appears in usersets, as in group#member, is the usual case.
+func (m *Model) NeverGrants(t catalog.Target) string {
+	relations := []string{t.Relation}
+	if t.Relation == catalog.EveryRelation {
+		relations = m.RelationsOf(t.ObjectType)
+	}
+	for _, relation := range relations {
+		if exists, err := m.system.PathExists(t.SubjectType+":any", relation, t.ObjectType); exists || err != nil {
+			return ""
+		}
+	}
+	return fmt.Sprintf("%s can have no rows: the model never gives it to a %s itself, and a userset such as group#member is not a subject; "+
+		"after @, name the type of the members", t, t.SubjectType)
 }
 
 // Names gives the name of every type, relation and condition.

@@ -52,6 +52,9 @@ func New(schema postgres.Schema, d postgres.Definition, now time.Time, log *slog
 		}
 		x.Tables = append(x.Tables, layout.New(table, engines[typ], log))
 		_, _ = fmt.Fprintln(digest, table.ID, typ, table.ObjectType, table.Relations, table.Dropped)
+		if table.FollowsModel {
+			_, _ = fmt.Fprintln(digest, table.Targets())
+		}
 	}
 	for _, typ := range slices.Sorted(maps.Keys(rules)) {
 		_, _ = fmt.Fprintln(digest, rules[typ].Fingerprint())

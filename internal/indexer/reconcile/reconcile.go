@@ -50,6 +50,7 @@ type Job struct {
 // Report is what a verification found.
 type Report struct {
 	TuplesRead, Sampled int
+	Lag                 time.Duration // of synced_at. Writes that the index has yet to read are not drift.
 
 	Tuples   []tuple.Key // on which the mirror and OpenFGA differ
 	Rows     int         // missing from the tables, or wrongly there
@@ -125,6 +126,7 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 	if r.cursor, r.database, err = r.Schema.Cursor(ctx, tx); err != nil {
 		return err
 	}
+	r.Lag = r.database.TimeAt(time.Now()).Sub(r.cursor.SyncedAt)
 	pending, err := r.Schema.Pending(ctx, tx)
 	if err != nil {
 		return err

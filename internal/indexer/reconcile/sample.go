@@ -15,7 +15,7 @@ import (
 
 const (
 	samples   = 25   // grants, and as many denials, of each relation
-	maxSample = 2500 // in all, since a large model has thousands of relations
+	maxSample = 1000 // in all, since a large model has thousands of relations
 	rounds    = 3    // for which a disagreement must last
 
 	roundPause = 400 * time.Millisecond // lets a write that is under way finish
