@@ -2,16 +2,11 @@ package testenv
 
 import (
 	"context"
-	"crypto/rand"
-	"errors"
-	"fmt"
 	"maps"
 	"net"
 	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
-	"strconv"
 	"sync"
 	"syscall"
 	"testing"
@@ -45,11 +40,6 @@ type Postgres struct {
 	databases []string // those to drop from a server that is not ours
 }
 
-// Replication is listed apart because "all" does not cover it.
-const hostRules = `host all,replication postgres 127.0.0.1/32 scram-sha-256
-host all,replication all 127.0.0.1/32 trust
-`
-
 // StartPostgres creates a cluster in a temporary directory and starts it on a free port.
 func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, error) {
 	if isShort() {
@@ -63,9 +53,7 @@ func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, err
 	if err != nil {
 		return nil, err
 	}
-	password := rand.Text()
 	p := &Postgres{Addr: FreeAddr(), BinDir: binDir, dir: dir}
-	p.AdminURL = "postgres://postgres:" + password + "@" + p.Addr + "/postgres?sslmode=disable"
 
 	host, port, _ := net.SplitHostPort(p.Addr)
 	settings := map[string]string{
@@ -81,7 +69,7 @@ func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, err
 		p.args = append(p.args, "-c", name+"="+value)
 	}
 
-	if err = p.initialize(password); err == nil {
+	if err = p.initialize(); err == nil {
 		err = p.Start(ctx)
 	}
 	if err != nil {
@@ -108,32 +96,6 @@ func UsePostgres(ctx context.Context, url string) (*Postgres, error) {
 		return nil, err
 	}
 	return p, nil
-}
-
-func (p *Postgres) initialize(password string) error {
-	err := errors.Join(
-		os.WriteFile(filepath.Join(p.dir, "password"), []byte(password), 0o644),
-		os.WriteFile(filepath.Join(p.dir, "hba"), []byte(hostRules), 0o644))
-	if err != nil {
-		return err
-	}
-	if os.Geteuid() == 0 { // Postgres refuses to run as root
-		if p.account, err = unprivileged(); err != nil {
-			return err
-		}
-		if err := p.own("."); err != nil {
-			return err
-		}
-		if p.BinDir, err = readableCopy(p.BinDir, p.dir); err != nil {
-			return err
-		}
-	}
-	output, err := p.command("initdb", "-D", "data", "--username=postgres", "--pwfile=password",
-		"--auth=scram-sha-256", "--encoding=UTF8", "--locale=C", "--no-sync").CombinedOutput()
-	if err != nil {
-		return fmt.Errorf("initdb: %w\n%s", err, output)
-	}
-	return nil
 }
 
 func (p *Postgres) command(name string, args ...string) *exec.Cmd {
@@ -169,15 +131,4 @@ func (p *Postgres) Stop() {
 	}
 	p.Halt()
 	_ = os.RemoveAll(p.dir)
-}
-
-func unprivileged() (*syscall.Credential, error) {
-	for _, name := range []string{"postgres", "nobody"} {
-		if account, err := user.Lookup(name); err == nil {
-			uid, _ := strconv.Atoi(account.Uid)
-			gid, _ := strconv.Atoi(account.Gid)
-			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, nil
-		}
-	}
-	return nil, errors.New(`root cannot run Postgres and there is no "postgres" or "nobody" account: run as another user`)
 }
