@@ -8,34 +8,35 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// An edge's gate is what its condition comes to. Any other gate is the id of a timer.
+// An edge's guard stands for its tuple's condition. It is one of these, or the id of a timer.
 const (
-	gateOpen    = 0
-	gateUnknown = 1
+	unconditional = 0 // there is no condition, or it is true for ever
+	undecidable   = 1 // it needs a request's context, or fails
 )
 
 // clock follows the conditions that change with time. One that is not due costs nothing.
 type clock struct {
-	now    time.Time
-	timers map[uint32]*timer
-	lastID uint32
-	due    timerHeap
-	known  map[condition]verdict // at now, for this pass
+	now      time.Time
+	timers   map[uint32]*timer
+	lastID   uint32
+	due      timerHeap
+	outcomes map[condition]outcome // at now; kept for one Build or Apply
 }
 
 type condition struct{ name, context string }
 
-type verdict struct {
+type outcome struct {
 	truth model.Truth
-	until time.Time // zero for ever
+	until time.Time // when the truth may change; zero if never
 }
 
+// timer follows the condition of one edge.
 type timer struct {
 	condition
-	verdict
+	outcome
 	link            *model.Link
 	object, subject uint32
-	place           int // in due
+	heapIndex       int // its place in clock.due
 }
 
 // Now is the time for which conditions are evaluated.
@@ -49,46 +50,47 @@ func (e *Engine) NextDue() time.Time {
 	return e.clock.due[0].until
 }
 
-// gateFor gives the gate of a tuple's edge, or false when the tuple can never count.
-func (e *Engine) gateFor(t tuple.Tuple) (uint32, bool) {
+// guardFor gives the guard of a tuple's edge, or false when the tuple can never count.
+func (e *Engine) guardFor(t tuple.Tuple) (uint32, bool) {
 	if !e.rules.Admits(t) {
 		return 0, false
 	}
 	if t.Condition == "" {
-		return gateOpen, true
+		return unconditional, true
 	}
-	return e.gateOf(condition{t.Condition, t.Context})
+	return e.guardOf(condition{t.Condition, t.Context})
 }
 
-func (e *Engine) gateOf(written condition) (uint32, bool) {
-	c, v := &e.clock, e.judge(written)
+func (e *Engine) guardOf(written condition) (uint32, bool) {
+	c := &e.clock
+	v := e.evaluateCondition(written)
 	switch {
 	case v.until.IsZero() && v.truth == model.Unknown:
-		return gateUnknown, true
+		return undecidable, true
 	case v.until.IsZero():
-		return gateOpen, v.truth == model.True
+		return unconditional, v.truth == model.True
 	}
-	for c.lastID++; c.lastID <= gateUnknown || c.timers[c.lastID] != nil; {
+	for c.lastID++; c.lastID <= undecidable || c.timers[c.lastID] != nil; {
 		c.lastID++
 	}
-	c.timers[c.lastID] = &timer{condition: written, verdict: v}
+	c.timers[c.lastID] = &timer{condition: written, outcome: v}
 	heap.Push(&c.due, c.timers[c.lastID])
 	return c.lastID, true
 }
 
-func (e *Engine) judge(c condition) verdict {
-	v, ok := e.clock.known[c]
+func (e *Engine) evaluateCondition(c condition) outcome {
+	v, ok := e.clock.outcomes[c]
 	if !ok {
 		v.truth, v.until = e.rules.Truth(tuple.Tuple{Condition: c.name, Context: c.context}, e.clock.now)
-		if e.clock.known == nil {
-			e.clock.known = map[condition]verdict{}
+		if e.clock.outcomes == nil {
+			e.clock.outcomes = map[condition]outcome{}
 		}
-		e.clock.known[c] = v
+		e.clock.outcomes[c] = v
 	}
 	return v
 }
 
-// advance moves the clock, never backwards, and marks what each flipped condition feeds.
+// advance moves the clock, never backwards, and marks the nodes that depend on a condition that changed.
 func (e *Engine) advance(now time.Time) {
 	c := &e.clock
 	if now.After(c.now) {
@@ -96,39 +98,40 @@ func (e *Engine) advance(now time.Time) {
 	}
 	for len(c.due) > 0 && !c.due[0].until.After(c.now) {
 		t := c.due[0]
-		v := e.judge(t.condition)
+		v := e.evaluateCondition(t.condition)
 		if v.truth != t.truth || v.until.IsZero() {
-			e.markFeeds(t.link, t.object)
+			e.markDependents(t.link, t.object)
 		}
 		if !v.until.IsZero() {
-			t.verdict = v
+			t.outcome = v
 			heap.Fix(&c.due, 0)
 			continue
 		}
-		// It is settled for good. Leave the edge as a new engine would load it, or it could go on closing a cycle.
-		e.detach(t.link, t.object, t.subject)
-		if gate, ok := e.gateOf(t.condition); ok {
-			e.attach(t.link, t.object, edge{t.link.ID, t.subject, gate}, true)
+		// The condition can no longer change. Leave the edge as a new engine would load it:
+		// one that is false for ever must go, or it would still count as part of a cycle.
+		e.removeEdge(t.link, t.object, t.subject)
+		if guard, ok := e.guardOf(t.condition); ok {
+			e.addEdge(t.link, t.object, edge{t.link.ID, t.subject, guard}, true)
 		}
 	}
 }
 
-func (c *clock) truth(gate uint32) model.Truth {
-	switch gate {
-	case gateOpen:
+func (c *clock) truth(guard uint32) model.Truth {
+	switch guard {
+	case unconditional:
 		return model.True
-	case gateUnknown:
+	case undecidable:
 		return model.Unknown
 	default:
-		return c.timers[gate].truth
+		return c.timers[guard].truth
 	}
 }
 
-func (c *clock) stop(gate uint32) {
-	if t := c.timers[gate]; t != nil {
-		heap.Remove(&c.due, t.place)
+func (c *clock) stop(guard uint32) {
+	if t := c.timers[guard]; t != nil {
+		heap.Remove(&c.due, t.heapIndex)
 	}
-	delete(c.timers, gate)
+	delete(c.timers, guard)
 }
 
 // timerHeap orders timers by when they are due.
@@ -139,12 +142,13 @@ func (h timerHeap) Less(i, j int) bool { return h[i].until.Before(h[j].until) }
 
 func (h timerHeap) Swap(i, j int) {
 	h[i], h[j] = h[j], h[i]
-	h[i].place, h[j].place = i, j
+	h[i].heapIndex, h[j].heapIndex = i, j
 }
 
 func (h *timerHeap) Push(x any) {
 	t := x.(*timer)
-	t.place, *h = len(*h), append(*h, t)
+	t.heapIndex = len(*h)
+	*h = append(*h, t)
 }
 
 func (h *timerHeap) Pop() any {

@@ -37,7 +37,7 @@ type Engine struct {
 	pass // the state of one Build or Apply
 }
 
-// New makes an engine whose conditions stand at the given time.
+// New makes an engine that evaluates conditions for the given time.
 func New(rules *model.Rules, now time.Time) *Engine {
 	e := &Engine{rules: rules, clock: clock{now: now, timers: map[uint32]*timer{}}}
 	e.Subjects.ID(tuple.Wildcard)
@@ -46,7 +46,8 @@ func New(rules *model.Rules, now time.Time) *Engine {
 
 // Relation is a relation whose values and changes the caller can see.
 type Relation struct {
-	// Reached, unless nil, collects the objects whose value rests on something that an Apply touched, even if it stood still.
+	// Reached, unless nil, collects the objects that depend on something that an Apply changed,
+	// even if their own value stayed the same.
 	Reached map[uint32]bool
 
 	objects *objects
@@ -91,9 +92,9 @@ func (r *Relation) TakeChanges() []Change {
 // Load adds a tuple before Build. Each key may come once.
 func (e *Engine) Load(t tuple.Tuple) {
 	for _, link := range e.rules.LinksOf(t.Key) {
-		if gate, ok := e.gateFor(t); ok {
+		if guard, ok := e.guardFor(t); ok {
 			object, subject := e.intern(t.Key, link)
-			e.attach(link, object, edge{link.ID, subject, gate}, false)
+			e.addEdge(link, object, edge{link.ID, subject, guard}, false)
 		}
 	}
 }
@@ -105,7 +106,7 @@ func (e *Engine) Build() {
 			slices.SortFunc(o.edges[object], compareEdges)
 			slices.SortFunc(o.readers[object], compareReaders)
 			for slot := range o.typ.Slots {
-				e.mark(ref{uint32(o.typ.ID), uint32(object), uint32(slot)})
+				e.mark(nodeID{uint32(o.typ.ID), uint32(object), uint32(slot)})
 			}
 		}
 	}
@@ -118,13 +119,13 @@ func (e *Engine) Apply(changes []tuple.Change, now time.Time) {
 	for _, c := range changes {
 		for _, link := range e.rules.LinksOf(c.Key) {
 			object, subject := e.intern(c.Key, link)
-			e.detach(link, object, subject)
+			e.removeEdge(link, object, subject)
 			if !c.Deleted {
-				if gate, ok := e.gateFor(c.Tuple); ok {
-					e.attach(link, object, edge{link.ID, subject, gate}, true)
+				if guard, ok := e.guardFor(c.Tuple); ok {
+					e.addEdge(link, object, edge{link.ID, subject, guard}, true)
 				}
 			}
-			e.markFeeds(link, object)
+			e.markDependents(link, object)
 		}
 	}
 	e.propagate(true)
@@ -140,5 +141,9 @@ func (e *Engine) Wasteful() bool {
 	for _, o := range e.types {
 		names += len(o.edges)
 	}
-	return names > 3*e.edges+250_000 // an edge keeps at most two names alive
+	const (
+		namesPerEdge = 3       // an edge uses at most two
+		slack        = 250_000 // fewer unused names are not worth a restart
+	)
+	return names > namesPerEdge*e.edges+slack
 }

@@ -9,7 +9,7 @@ import (
 
 var undecided = Value{Possible: set.Everyone}
 
-// Combine applies a set operation to both halves, once if neither value is in doubt.
+// Combine applies a set operation to the certain sets and to the possible sets; only once where those are the same.
 func Combine(a, b Value, op func(a, b *set.Set) *set.Set) Value {
 	certain := op(a.Certain, b.Certain)
 	if a.Certain == a.Possible && b.Certain == b.Possible {
@@ -18,15 +18,16 @@ func Combine(a, b Value, op func(a, b *set.Set) *set.Set) Value {
 	return Value{certain, op(a.Possible, b.Possible)}
 }
 
-func (e *Engine) evaluateNode(r ref) state {
+// evaluateNode computes a node's state from its edges and from the present state of the nodes that it reads.
+func (e *Engine) evaluateNode(r nodeID) state {
 	o := e.types[r.typ]
-	e.sawLoop, e.sawRing = false, false
+	e.readOwnCycle, e.readRing = false, false
 	v := e.evaluate(o, r.object, o.typ.Slots[r.slot], false)
-	o.node(r.object, r.slot).undecided = e.sawLoop
+	o.node(r.object, r.slot).undecided = e.readOwnCycle
 	if len(o.readers[r.object]) > 0 { // others inherit this value: make it one base for them to share
 		v = Combine(v, Value{}, func(s, _ *set.Set) *set.Set { return s.Flat() })
 	}
-	return state{v, e.sawRing && o.typ.Trips[r.slot]}
+	return state{v, e.readRing && o.typ.DeniesOnRing[r.slot]}
 }
 
 func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracted bool) Value {
@@ -52,13 +53,13 @@ func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracte
 		}
 		return v
 	case model.Without:
-		ringBefore := e.sawRing
-		e.sawRing = false
+		ringBefore := e.readRing
+		e.readRing = false
 		blocked := e.evaluate(o, object, rule.Children[1], true)
-		if e.sawRing {
+		if e.readRing {
 			blocked.Possible = set.Everyone
 		}
-		e.sawRing = e.sawRing || ringBefore
+		e.readRing = e.readRing || ringBefore
 		base := e.evaluate(o, object, rule.Children[0], subtracted)
 		return Combine(base, Value{Certain: blocked.Possible, Possible: blocked.Certain}, e.sets.Minus)
 	default:
@@ -66,6 +67,7 @@ func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracte
 	}
 }
 
+// named gives the subjects that the edges name.
 func (e *Engine) named(edges []edge) Value {
 	if len(edges) == 0 {
 		return Value{}
@@ -73,7 +75,7 @@ func (e *Engine) named(edges []edge) Value {
 	certain := make([]uint32, 0, len(edges))
 	var doubtful []uint32
 	for _, edge := range edges {
-		switch e.clock.truth(edge.gate) {
+		switch e.clock.truth(edge.guard) {
 		case model.True:
 			certain = append(certain, edge.subject)
 		case model.Unknown:
@@ -105,15 +107,18 @@ func (e *Engine) read(edges []edge, rule *model.Rule, subtracted bool) Value {
 	return Value{s, e.sets.UnionAll(possible)}
 }
 
+// follow gives the subjects that one edge brings in.
 func (e *Engine) follow(edge edge, rule *model.Rule, subtracted bool) Value {
-	truth := e.clock.truth(edge.gate)
+	truth := e.clock.truth(edge.guard)
 	v := Value{set.Everyone, set.Everyone}
 	if rule.Op == model.Read {
 		source := e.types[e.rules.Links[rule.Link].Source.ID].node(edge.subject, rule.Slot)
-		if v = source.value; subtracted && e.cycle != 0 && source.low == e.cycle {
-			v, e.sawLoop = undecided, true
+		v = source.value
+		if subtracted && e.cycle != 0 && source.low == e.cycle {
+			v = undecided
+			e.readOwnCycle = true
 		}
-		e.sawRing = e.sawRing || source.ringed && truth != model.False
+		e.readRing = e.readRing || source.reachesRing && truth != model.False
 	}
 	switch truth {
 	case model.True:

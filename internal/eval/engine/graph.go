@@ -20,7 +20,7 @@ type objects struct {
 }
 
 // edge is a tuple seen from its object. The subject is an object's id on a Read link, else a subject's.
-type edge struct{ link, subject, gate uint32 }
+type edge struct{ link, subject, guard uint32 }
 
 // reader is a tuple seen from its subject.
 type reader struct{ link, object uint32 }
@@ -34,24 +34,24 @@ func compareReaders(a, b reader) int {
 }
 
 type node struct {
-	value     Value
-	index     uint32 // the order of discovery in this pass; 0 outside it
-	low       uint32 // Tarjan's low link, and then the component's id
-	open      bool   // discovered, and not yet in a component
-	selfLoop  bool
-	dirty     bool
-	undecided bool // the value rests on a cycle through `but not`, which a change elsewhere may break
-	ringed    bool // Check, on its way down from here, would trip on a ring
+	value       Value
+	index       uint32 // the order of discovery in this pass; 0 outside it
+	low         uint32 // Tarjan's low link, and then the component's id
+	onStack     bool   // discovered, and not yet in a component
+	selfLoop    bool
+	dirty       bool
+	undecided   bool // the value rests on a cycle through `but not`, which a change elsewhere may break
+	reachesRing bool // Check, on its way down from here, would meet a ring that makes it deny
 }
 
-// ref names a node.
-type ref struct{ typ, object, slot uint32 }
+// nodeID names a node.
+type nodeID struct{ typ, object, slot uint32 }
 
 func (o *objects) node(object, slot uint32) *node {
 	return &o.nodes[int(object)*len(o.typ.Slots)+int(slot)]
 }
 
-func (e *Engine) node(r ref) *node { return e.types[r.typ].node(r.object, r.slot) }
+func (e *Engine) node(r nodeID) *node { return e.types[r.typ].node(r.object, r.slot) }
 
 func (o *objects) intern(name string) uint32 {
 	id := o.names.ID(name)
@@ -83,8 +83,8 @@ func (e *Engine) intern(k tuple.Key, link *model.Link) (object, subject uint32) 
 	return object, e.Subjects.ID(subjectID)
 }
 
-// attach adds an edge. Unless sorted is set, Build must sort the lists afterwards.
-func (e *Engine) attach(link *model.Link, object uint32, added edge, sorted bool) {
+// addEdge adds an edge. Unless sorted is set, Build must sort the lists afterwards.
+func (e *Engine) addEdge(link *model.Link, object uint32, added edge, sorted bool) {
 	o := e.types[link.Object.ID]
 	o.edges[object] = insert(o.edges[object], added, compareEdges, sorted)
 	if link.Op == model.Read {
@@ -92,10 +92,10 @@ func (e *Engine) attach(link *model.Link, object uint32, added edge, sorted bool
 		*readers = insert(*readers, reader{link.ID, object}, compareReaders, sorted)
 	}
 	e.edges++
-	if added.gate != gateOpen {
+	if added.guard != unconditional {
 		e.conditional++
 	}
-	if t := e.clock.timers[added.gate]; t != nil {
+	if t := e.clock.timers[added.guard]; t != nil {
 		t.link, t.object, t.subject = link, object, added.subject
 	}
 }
@@ -108,17 +108,17 @@ func insert[T any](list []T, item T, compare func(a, b T) int, sorted bool) []T 
 	return slices.Insert(list, at, item)
 }
 
-// detach removes an edge if it is there.
-func (e *Engine) detach(link *model.Link, object, subject uint32) {
+// removeEdge removes an edge if it is there.
+func (e *Engine) removeEdge(link *model.Link, object, subject uint32) {
 	o := e.types[link.Object.ID]
 	at, found := slices.BinarySearchFunc(o.edges[object], edge{link: link.ID, subject: subject}, compareEdges)
 	if !found {
 		return
 	}
 	e.edges--
-	if gate := o.edges[object][at].gate; gate != gateOpen {
+	if guard := o.edges[object][at].guard; guard != unconditional {
 		e.conditional--
-		e.clock.stop(gate)
+		e.clock.stop(guard)
 	}
 	o.edges[object] = slices.Delete(o.edges[object], at, at+1)
 	if link.Op == model.Read {
@@ -128,13 +128,13 @@ func (e *Engine) detach(link *model.Link, object, subject uint32) {
 	}
 }
 
-// walk is a position among the nodes that read a node.
-type walk struct {
-	from         ref
+// readerCursor is a position among the nodes that read a node.
+type readerCursor struct {
+	from         nodeID
 	reader, feed int
 }
 
-func (e *Engine) nextReader(w *walk) (ref, bool) {
+func (e *Engine) nextReader(w *readerCursor) (nodeID, bool) {
 	readers := e.types[w.from.typ].readers[w.from.object]
 	for ; w.reader < len(readers); w.reader, w.feed = w.reader+1, 0 {
 		link := e.rules.Links[readers[w.reader].link]
@@ -142,16 +142,16 @@ func (e *Engine) nextReader(w *walk) (ref, bool) {
 			feed := link.Feeds[w.feed]
 			w.feed++
 			if feed.From == w.from.slot {
-				return ref{uint32(link.Object.ID), readers[w.reader].object, feed.To}, true
+				return nodeID{uint32(link.Object.ID), readers[w.reader].object, feed.To}, true
 			}
 		}
 	}
-	return ref{}, false
+	return nodeID{}, false
 }
 
 // eachReader visits the nodes that read a node.
-func (e *Engine) eachReader(from ref, visit func(ref, *node)) {
-	w := walk{from: from}
+func (e *Engine) eachReader(from nodeID, visit func(nodeID, *node)) {
+	w := readerCursor{from: from}
 	for r, ok := e.nextReader(&w); ok; r, ok = e.nextReader(&w) {
 		visit(r, e.node(r))
 	}

@@ -9,33 +9,33 @@ import (
 
 // pass is the scratch state of one propagation.
 type pass struct {
-	seeds   []ref
-	sets    set.Algebra
-	cycle   uint32 // the id of the cyclic component being evaluated, or 0
-	sawLoop bool   // the last evaluation read its own cycle under `but not`
-	sawRing bool   // it read a ringed node
+	marked       []nodeID
+	sets         set.Algebra
+	cycle        uint32 // the id of the cyclic component being evaluated, or 0
+	readOwnCycle bool   // the last evaluation read its own cycle under `but not`
+	readRing     bool   // it read a node that reaches a ring
 }
 
 // state is what a node's readers see of it.
 type state struct {
 	Value
-	ringed bool
+	reachesRing bool
 }
 
-func (n *node) state() state { return state{n.value, n.ringed} }
+func (n *node) state() state { return state{n.value, n.reachesRing} }
 
-func (n *node) set(s state) { n.value, n.ringed = s.Value, s.ringed }
+func (n *node) set(s state) { n.value, n.reachesRing = s.Value, s.reachesRing }
 
-func (e *Engine) mark(r ref) {
+func (e *Engine) mark(r nodeID) {
 	if n := e.node(r); !n.dirty {
 		n.dirty = true
-		e.seeds = append(e.seeds, r)
+		e.marked = append(e.marked, r)
 	}
 }
 
-func (e *Engine) markFeeds(link *model.Link, object uint32) {
+func (e *Engine) markDependents(link *model.Link, object uint32) {
 	for _, feed := range link.Feeds {
-		e.mark(ref{uint32(link.Object.ID), object, feed.To})
+		e.mark(nodeID{uint32(link.Object.ID), object, feed.To})
 	}
 }
 
@@ -50,39 +50,41 @@ func (e *Engine) propagate(report bool) {
 		component := order[start:end]
 		end = start
 		switch {
-		case !slices.ContainsFunc(component, func(r ref) bool { n := e.node(r); return n.dirty || n.undecided }):
+		case !slices.ContainsFunc(component, func(r nodeID) bool { n := e.node(r); return n.dirty || n.undecided }):
+			// None of its inputs changed.
 		case len(component) == 1 && !last.selfLoop:
-			e.settle(component[0], last.state(), e.evaluateNode(component[0]), report)
+			e.store(component[0], last.state(), e.evaluateNode(component[0]), report)
 		default:
 			e.solveCycle(component, report)
 		}
 	}
 	for _, r := range order {
 		n := e.node(r)
-		*n = node{value: n.value, undecided: n.undecided, ringed: n.ringed}
+		*n = node{value: n.value, undecided: n.undecided, reachesRing: n.reachesRing}
 		if relation := e.types[r.typ].watched[r.slot]; relation != nil && relation.Reached != nil {
 			relation.Reached[r.object] = true
 		}
 	}
 	e.pass = pass{}
-	e.clock.known = nil
+	e.clock.outcomes = nil
 }
 
-// components lists the seeds and all that depends on them, a strongly connected component at a
+// components lists the marked nodes and all that depends on them, a strongly connected component at a
 // time, each before the components that it reads. This is Tarjan's algorithm with its own stack.
-func (e *Engine) components() []ref {
+func (e *Engine) components() []nodeID {
 	var (
-		order, open []ref
-		path        []walk
-		count       uint32
+		order, stack []nodeID
+		path         []readerCursor
+		count        uint32
 	)
-	discover := func(r ref) {
+	discover := func(r nodeID) {
 		count++
 		n := e.node(r)
-		n.index, n.low, n.open = count, count, true
-		open, path = append(open, r), append(path, walk{from: r})
+		n.index, n.low, n.onStack = count, count, true
+		stack = append(stack, r)
+		path = append(path, readerCursor{from: r})
 	}
-	for _, seed := range e.seeds {
+	for _, seed := range e.marked {
 		if e.node(seed).index == 0 {
 			discover(seed)
 		}
@@ -92,47 +94,51 @@ func (e *Engine) components() []ref {
 			if r, ok := e.nextReader(top); ok {
 				if next := e.node(r); next.index == 0 {
 					discover(r)
-				} else if next.open {
-					n.low, n.selfLoop = min(n.low, next.index), n.selfLoop || next == n
+				} else if next.onStack {
+					n.low = min(n.low, next.index)
+					n.selfLoop = n.selfLoop || next == n
 				}
 				continue
 			}
-			if path = path[:len(path)-1]; n.low < n.index {
+			path = path[:len(path)-1]
+			if n.low < n.index {
 				parent := e.node(path[len(path)-1].from)
 				parent.low = min(parent.low, n.low)
 				continue
 			}
-			for n.open {
-				member := open[len(open)-1]
-				open, order = open[:len(open)-1], append(order, member)
-				e.node(member).open, e.node(member).low = false, n.index
+			for n.onStack {
+				member := stack[len(stack)-1]
+				stack = stack[:len(stack)-1]
+				order = append(order, member)
+				e.node(member).onStack, e.node(member).low = false, n.index
 			}
 		}
 	}
 	return order
 }
 
-// solveCycle first finds which nodes are ringed: all that trip, unless a false condition cuts the ring.
-// With that fixed, values only grow on their way to the least fixed point, so both searches end.
-func (e *Engine) solveCycle(component []ref, report bool) {
+// solveCycle evaluates a cyclic component in two searches. The first finds which nodes reach a ring: it
+// assumes that all do, and clears those that a false condition cuts off. The second starts from empty
+// sets, which then only grow. Each search moves one way, so both end.
+func (e *Engine) solveCycle(component []nodeID, report bool) {
 	e.cycle = e.node(component[0]).low
 	old := make([]state, len(component))
 	for i, r := range component {
 		old[i] = e.node(r).state()
-		e.node(r).set(state{ringed: e.types[r.typ].typ.Trips[r.slot]})
+		e.node(r).set(state{reachesRing: e.types[r.typ].typ.DeniesOnRing[r.slot]})
 	}
-	if slices.ContainsFunc(component, func(r ref) bool { return e.node(r).ringed }) {
-		e.iterate(component, func(r ref) state { return state{ringed: e.evaluateNode(r).ringed} })
+	if slices.ContainsFunc(component, func(r nodeID) bool { return e.node(r).reachesRing }) {
+		e.iterate(component, func(r nodeID) state { return state{reachesRing: e.evaluateNode(r).reachesRing} })
 	}
 	e.iterate(component, e.evaluateNode)
 	e.cycle = 0
 	for i, r := range component {
-		e.settle(r, old[i], e.node(r).state(), report)
+		e.store(r, old[i], e.node(r).state(), report)
 	}
 }
 
-// iterate evaluates the nodes of the cycle in hand until none changes.
-func (e *Engine) iterate(component []ref, evaluate func(ref) state) {
+// iterate evaluates the nodes of the current cycle until none changes.
+func (e *Engine) iterate(component []nodeID, evaluate func(nodeID) state) {
 	for _, r := range component {
 		e.node(r).dirty = true
 	}
@@ -140,36 +146,40 @@ func (e *Engine) iterate(component []ref, evaluate func(ref) state) {
 	slices.Reverse(queue) // the order of discovery, which follows the flow of members
 	for ; len(queue) > 0; queue = queue[1:] {
 		n, next := e.node(queue[0]), evaluate(queue[0])
-		if n.dirty = false; e.identical(n.state(), next) {
+		n.dirty = false
+		if e.identical(n.state(), next) {
 			continue
 		}
 		n.set(next)
-		e.eachReader(queue[0], func(r ref, reader *node) {
+		e.eachReader(queue[0], func(r nodeID, reader *node) {
 			if reader.low == e.cycle && !reader.dirty {
-				reader.dirty, queue = true, append(queue, r)
+				reader.dirty = true
+				queue = append(queue, r)
 			}
 		})
 	}
 }
 
-// settle stores a node's new value and, if it differs, tells the nodes that read it and the caller.
-func (e *Engine) settle(r ref, old, next state, report bool) {
+// store keeps a node's new value and, if it differs, tells the nodes that read it and the caller.
+func (e *Engine) store(r nodeID, old, next state, report bool) {
 	n := e.node(r)
-	if n.set(next); e.identical(old, next) {
+	n.set(next)
+	if e.identical(old, next) {
 		n.set(old) // the one that others already share
+		// A value with candidates is reported even so: the conditions behind them may have changed, and caches must be told.
 		if e.sets.Identical(old.Certain, old.Possible) {
-			return // otherwise the conditions behind the doubt may have changed, which caches must hear of
+			return
 		}
 	}
 	if !report {
 		return // a build: every node is dirty already
 	}
-	e.eachReader(r, func(_ ref, reader *node) { reader.dirty = true })
+	e.eachReader(r, func(_ nodeID, reader *node) { reader.dirty = true })
 	if relation := e.types[r.typ].watched[r.slot]; relation != nil {
 		relation.changes = append(relation.changes, Change{Object: r.object, Old: old.Value, New: n.value})
 	}
 }
 
 func (e *Engine) identical(a, b state) bool {
-	return a.ringed == b.ringed && e.sets.Identical(a.Certain, b.Certain) && e.sets.Identical(a.Possible, b.Possible)
+	return a.reachesRing == b.reachesRing && e.sets.Identical(a.Certain, b.Certain) && e.sets.Identical(a.Possible, b.Possible)
 }

@@ -13,7 +13,7 @@ import (
 // Clock names the condition parameter that means "now".
 type Clock struct {
 	Param string        // empty when there is none
-	Tick  time.Duration // how often to evaluate an expression whose changes cannot be foreseen
+	Tick  time.Duration // how often to evaluate an expression whose changes cannot be scheduled
 }
 
 // Context is the request context that gives only the time, as JSON; nil without a parameter.
@@ -25,8 +25,8 @@ func (c Clock) Context(now time.Time) json.RawMessage {
 	return out
 }
 
-// Truth gives what an admitted tuple's condition comes to at a time, with no request to draw on,
-// and the next time that may change. That is zero when it never will.
+// Truth evaluates an admitted tuple's condition at a time, without a request's context.
+// It also gives the next time at which the result may change, or zero if it never will.
 func (r *Rules) Truth(t tuple.Tuple, now time.Time) (Truth, time.Time) {
 	stored, err := ParseContext(t.Context)
 	if err != nil {
@@ -36,8 +36,8 @@ func (r *Rules) Truth(t tuple.Tuple, now time.Time) (Truth, time.Time) {
 		truth, _ := r.model.evaluate(t.Condition, nil, stored)
 		return truth, time.Time{}
 	}
-	next, foreseen := r.nextChange(t.Condition, stored, now)
-	if !foreseen {
+	next, scheduled := r.nextChange(t.Condition, stored, now)
+	if !scheduled {
 		now = now.Truncate(r.clock.Tick) // so that a restart finds the same answer as the run that wrote the rows
 		next = now.Add(r.clock.Tick)
 	}
@@ -57,7 +57,7 @@ func (r *Rules) lacksOnlyClock(name string, stored Context) bool {
 }
 
 // nextChange finds the first time after now at which one of the condition's comparisons flips.
-func (r *Rules) nextChange(name string, stored Context, now time.Time) (next time.Time, foreseen bool) {
+func (r *Rules) nextChange(name string, stored Context, now time.Time) (next time.Time, scheduled bool) {
 	condition, _ := r.model.system.GetCondition(name)
 	s, known := r.schedules[name]
 	if !known {

@@ -11,7 +11,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// Truth is what a condition comes to.
+// Truth is the result of a condition.
 type Truth uint8
 
 // Unknown covers a missing parameter and a failed evaluation: OpenFGA answers both with an error.

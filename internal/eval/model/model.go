@@ -1,5 +1,5 @@
-// Package model reads an authorization model: which tuples it admits, what its conditions
-// come to, and the rules that the engine evaluates.
+// Package model reads an authorization model: which tuples it admits, the results of its
+// conditions, and the rules that the engine evaluates.
 package model
 
 import (

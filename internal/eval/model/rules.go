@@ -28,11 +28,11 @@ type Rules struct {
 
 // Type is an object type.
 type Type struct {
-	Name      string
-	ID        int
-	Slots     []*Rule
-	Trips     []bool   // Model.TripsOnRings, of Slots
-	relations []string // of Slots
+	Name         string
+	ID           int
+	Slots        []*Rule
+	DeniesOnRing []bool   // Model.TripsOnRings, of Slots
+	relations    []string // of Slots
 }
 
 // Link is one way in which tuples of one shape are used.
@@ -85,8 +85,8 @@ func (r *Rules) Slot(typ, relation string) (*Type, uint32) {
 	}
 	slot := uint32(len(t.Slots))
 	t.relations, t.Slots = append(t.relations, relation), append(t.Slots, nil)
-	t.Trips = append(t.Trips, r.model.TripsOnRings(typ, relation, r.subjectType))
-	_, _ = fmt.Fprintln(r.digest, t.Trips[slot])
+	t.DeniesOnRing = append(t.DeniesOnRing, r.model.TripsOnRings(typ, relation, r.subjectType))
+	_, _ = fmt.Fprintln(r.digest, t.DeniesOnRing[slot])
 	rule := r.relation(site{typ: t, slot: slot}, relation) // may add slots, and so move t.Slots
 	t.Slots[slot] = rule
 	return t, slot

@@ -10,9 +10,9 @@ import (
 	openfgav1 "github.com/openfga/api/proto/openfga/v1"
 )
 
-// schedule foresees when a condition can change. It exists when the condition only ever compares
+// schedule predicts when a condition can change. It exists when the condition only ever compares
 // the clock, perhaps shifted by + or -, with something else. Each comparison is solved for the
-// clock, and between those bounds the condition stands still. The bounds only say when to
+// clock, and between those bounds the result cannot change. The bounds only say when to
 // evaluate; the answer always comes from OpenFGA's own program.
 type schedule struct {
 	bounds []cel.Program
@@ -46,7 +46,7 @@ func newSchedule(condition *openfgav1.Condition, clock string) *schedule {
 		if issues.Err() != nil {
 			return nil
 		}
-		// A bound that names the clock fails when it is evaluated without it, which leads to the tick.
+		// A bound that names the clock fails when it is evaluated without it, and the condition is then evaluated on each tick.
 		program, err := env.Program(compiled)
 		if err != nil {
 			return nil

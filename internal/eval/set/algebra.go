@@ -10,7 +10,7 @@ import (
 // thousands of documents in a folder share one computation and one result. Its memory grows
 // with its use: make one for each batch of work. The zero value is ready.
 type Algebra struct {
-	done map[operation]*Base
+	results map[operation]*Base
 }
 
 type operator uint8
@@ -36,14 +36,14 @@ func (g *Algebra) Union(a, b *Set) *Set {
 		return b
 	case b == nil || a == Everyone:
 		return a
-	case a.not && b.not:
-		return g.both(a, b, true)
-	case a.not:
-		return g.only(a, b, true)
-	case b.not:
-		return g.only(b, a, true)
+	case a.complement && b.complement:
+		return g.listedInBoth(a, b, true)
+	case a.complement:
+		return g.listedOnlyInFirst(a, b, true)
+	case b.complement:
+		return g.listedOnlyInFirst(b, a, true)
 	default:
-		return g.either(a, b, false)
+		return g.listedInEither(a, b, false)
 	}
 }
 
@@ -54,14 +54,14 @@ func (g *Algebra) Intersect(a, b *Set) *Set {
 		return a
 	case b == nil || a == Everyone:
 		return b
-	case a.not && b.not:
-		return g.either(a, b, true)
-	case a.not:
-		return g.only(b, a, false)
-	case b.not:
-		return g.only(a, b, false)
+	case a.complement && b.complement:
+		return g.listedInEither(a, b, true)
+	case a.complement:
+		return g.listedOnlyInFirst(b, a, false)
+	case b.complement:
+		return g.listedOnlyInFirst(a, b, false)
 	default:
-		return g.both(a, b, false)
+		return g.listedInBoth(a, b, false)
 	}
 }
 
@@ -72,8 +72,8 @@ func (g *Algebra) Minus(a, b *Set) *Set {
 		return nil
 	case b == nil:
 		return a
-	case !a.not && !b.not:
-		return g.only(a, b, false)
+	case !a.complement && !b.complement:
+		return g.listedOnlyInFirst(a, b, false)
 	default:
 		return g.Intersect(a, b.Not())
 	}
@@ -105,7 +105,7 @@ func (g *Algebra) Identical(a, b *Set) bool {
 	if a == b || a == nil || b == nil {
 		return a == b
 	}
-	return a.not == b.not && slices.Equal(a.extra, b.extra) && g.SameBase(a.base, b.base)
+	return a.complement == b.complement && slices.Equal(a.extra, b.extra) && g.SameBase(a.base, b.base)
 }
 
 // SameBase compares the content of two bases.
@@ -113,35 +113,36 @@ func (g *Algebra) SameBase(a, b *Base) bool {
 	return a == b || a.Len() == b.Len() && g.apply(operation{operator: equal, a: a, b: b}) != nil
 }
 
-// either lists the ids that a or b lists.
-func (g *Algebra) either(a, b *Set, not bool) *Set {
+// listedInEither lists the ids that a or b lists.
+func (g *Algebra) listedInEither(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: or, a: a.base, b: b.base})
-	return reuse(base, pick(a.extra, b.extra, func(id uint32) bool { return !base.Has(id) }), not, a, b)
+	return reuse(base, mergeIDs(a.extra, b.extra, func(id uint32) bool { return !base.Has(id) }), complement, a, b)
 }
 
-// both lists the ids that a and b list.
-func (g *Algebra) both(a, b *Set, not bool) *Set {
+// listedInBoth lists the ids that a and b list.
+func (g *Algebra) listedInBoth(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: and, a: a.base, b: b.base})
-	return reuse(base, pick(a.extra, b.extra, func(id uint32) bool { return a.lists(id) && b.lists(id) }), not, a, b)
+	return reuse(base, mergeIDs(a.extra, b.extra, func(id uint32) bool { return a.lists(id) && b.lists(id) }), complement, a, b)
 }
 
-// only lists the ids that a lists and b does not.
-func (g *Algebra) only(a, b *Set, not bool) *Set {
+// listedOnlyInFirst lists the ids that a lists and b does not.
+func (g *Algebra) listedOnlyInFirst(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: andNot, a: a.base, b: b.base})
 	for _, id := range b.extra {
 		if base.Has(id) {
 			base = g.apply(operation{operator: remove, a: base, id: id})
 		}
 	}
-	return reuse(base, pick(a.extra, nil, func(id uint32) bool { return !b.lists(id) }), not, a, b)
+	return reuse(base, mergeIDs(a.extra, nil, func(id uint32) bool { return !b.lists(id) }), complement, a, b)
 }
 
-// pick gives the ids of a and b that are kept, sorted and distinct.
-func pick(a, b []uint32, keep func(uint32) bool) []uint32 {
+// mergeIDs gives the ids of a and b that are kept, sorted and distinct.
+func mergeIDs(a, b []uint32, keep func(uint32) bool) []uint32 {
 	var buffer [2 * MaxExtra]uint32
 	ids := slices.DeleteFunc(append(append(buffer[:0], a...), b...), func(id uint32) bool { return !keep(id) })
 	slices.Sort(ids)
-	switch ids = slices.Compact(ids); {
+	ids = slices.Compact(ids)
+	switch {
 	case len(ids) == 0:
 		return nil
 	case slices.Equal(ids, a):
@@ -154,15 +155,16 @@ func pick(a, b []uint32, keep func(uint32) bool) []uint32 {
 }
 
 // reuse gives a or b when it is the result, so that an object which only inherits costs a pointer.
-func reuse(base *Base, extra []uint32, not bool, a, b *Set) *Set {
+func reuse(base *Base, extra []uint32, complement bool, a, b *Set) *Set {
 	for _, s := range [...]*Set{a, b} {
-		if s.base == base && s.not == not && slices.Equal(s.extra, extra) {
+		if s.base == base && s.complement == complement && slices.Equal(s.extra, extra) {
 			return s
 		}
 	}
-	return join(base, extra, not)
+	return newSet(base, extra, complement)
 }
 
+// apply gives an operation's result, and computes it only if it is neither trivial nor remembered.
 func (g *Algebra) apply(o operation) *Base {
 	switch {
 	case o.operator == remove:
@@ -173,13 +175,13 @@ func (g *Algebra) apply(o operation) *Base {
 	case o.b == nil, o.a == o.b:
 		return o.a
 	}
-	out, ok := g.done[o]
+	out, ok := g.results[o]
 	if !ok {
-		if g.done == nil {
-			g.done = map[operation]*Base{}
+		if g.results == nil {
+			g.results = map[operation]*Base{}
 		}
 		out = o.compute()
-		g.done[o] = out
+		g.results[o] = out
 	}
 	return out
 }

@@ -2,7 +2,7 @@
 //
 // A set is a shared base bitmap plus a few extra ids, or the complement of that ("everyone
 // except"). A document that adds an owner to its folder's viewers therefore costs one id, and
-// the compact layout stores the two parts as they are. The nil *Set is empty.
+// the audience tables store the two parts as they are. The nil *Set is empty.
 package set
 
 import (
@@ -22,7 +22,7 @@ type Base struct {
 	hash uint64 // of the content; 0 until it is asked for
 }
 
-// NewBase takes a bitmap over.
+// NewBase wraps a bitmap, which the caller must not change afterwards.
 func NewBase(bits *roaring.Bitmap) *Base {
 	if bits.IsEmpty() {
 		return nil
@@ -49,9 +49,10 @@ func (b *Base) Equal(o *Base) bool {
 // Hash is equal for equal content.
 func (b *Base) Hash() uint64 {
 	if b.hash == 0 {
-		h := uint64(14695981039346656037) // FNV-1a, an id at a time
+		const offset, prime = 14695981039346656037, 1099511628211 // of FNV-1a
+		h := uint64(offset)
 		for id := range b.All() {
-			h = (h ^ uint64(id)) * 1099511628211
+			h = (h ^ uint64(id)) * prime
 		}
 		b.hash = h | 1
 	}
@@ -69,27 +70,27 @@ func (b *Base) All() iter.Seq[uint32] {
 
 // Set is a set of subjects.
 type Set struct {
-	base  *Base
-	extra []uint32 // sorted, and none of them in base
-	not   bool     // the set is everyone except base and extra
+	base       *Base
+	extra      []uint32 // sorted, and none of them in base
+	complement bool     // the set is everyone except base and extra
 }
 
 // Everyone holds every subject, including those never seen.
-var Everyone = &Set{not: true}
+var Everyone = &Set{complement: true}
 
-// Of takes sorted, distinct ids over.
-func Of(ids ...uint32) *Set { return join(nil, ids, false) }
+// Of is the set of sorted, distinct ids. The caller must not change the slice afterwards.
+func Of(ids ...uint32) *Set { return newSet(nil, ids, false) }
 
 // FromBase is the set of a base's ids.
-func FromBase(b *Base) *Set { return join(b, nil, false) }
+func FromBase(b *Base) *Set { return newSet(b, nil, false) }
 
-func join(base *Base, extra []uint32, not bool) *Set {
+func newSet(base *Base, extra []uint32, complement bool) *Set {
 	switch {
 	case len(extra) > MaxExtra:
-		return &Set{base: merge(base, extra), not: not}
+		return &Set{base: merge(base, extra), complement: complement}
 	case base != nil || len(extra) > 0:
-		return &Set{base: base, extra: extra, not: not}
-	case not:
+		return &Set{base: base, extra: extra, complement: complement}
+	case complement:
 		return Everyone
 	default:
 		return nil
@@ -114,7 +115,7 @@ func (s *Set) Parts() (*Base, []uint32) {
 }
 
 // Open reports whether the set is everyone except the listed ids.
-func (s *Set) Open() bool { return s != nil && s.not }
+func (s *Set) Open() bool { return s != nil && s.complement }
 
 // Len counts the listed ids.
 func (s *Set) Len() int {
@@ -154,7 +155,7 @@ func (s *Set) lists(id uint32) bool {
 // Not is the complement.
 func (s *Set) Not() *Set {
 	base, extra := s.Parts()
-	return join(base, extra, !s.Open())
+	return newSet(base, extra, !s.Open())
 }
 
 // Flat is the same set with no extra ids. Flat sets are Identical exactly when they are equal.
@@ -162,7 +163,7 @@ func (s *Set) Flat() *Set {
 	if s == nil || len(s.extra) == 0 {
 		return s
 	}
-	return &Set{base: merge(s.base, s.extra), not: s.not}
+	return &Set{base: merge(s.base, s.extra), complement: s.complement}
 }
 
 // Equal reports whether both sets have the same subjects, however they are split.
