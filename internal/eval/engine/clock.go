@@ -34,9 +34,9 @@ type outcome struct {
 type timer struct {
 	condition
 	outcome
-	link            *model.Link
-	object, subject uint32
-	heapIndex       int // its place in clock.due
+	edge      edgeKey
+	id        uint32
+	heapIndex int // its place in clock.due
 }
 
 // Now is the time for which conditions are evaluated.
@@ -50,32 +50,28 @@ func (e *Engine) NextDue() time.Time {
 	return e.clock.due[0].until
 }
 
-// guardFor gives the guard of a tuple's edge, or false when the tuple can never count.
-func (e *Engine) guardFor(t tuple.Tuple) (uint32, bool) {
-	if !e.rules.Admits(t) {
-		return 0, false
+// editFor gives the edge of an admitted tuple, and starts its timer if it needs one.
+// A tuple whose condition is false for ever has no edge.
+func (e *Engine) editFor(key edgeKey, written condition) edit {
+	if written.name == "" {
+		return edit{present: true, guard: unconditional}
 	}
-	if t.Condition == "" {
-		return unconditional, true
-	}
-	return e.guardOf(condition{t.Condition, t.Context})
-}
-
-func (e *Engine) guardOf(written condition) (uint32, bool) {
 	c := &e.clock
 	v := e.evaluateCondition(written)
 	switch {
 	case v.until.IsZero() && v.truth == model.Unknown:
-		return undecidable, true
+		return edit{present: true, guard: undecidable}
 	case v.until.IsZero():
-		return unconditional, v.truth == model.True
+		return edit{present: v.truth == model.True, guard: unconditional}
 	}
-	for c.lastID++; c.lastID <= undecidable || c.timers[c.lastID] != nil; {
+	c.lastID++
+	for c.lastID <= undecidable || c.timers[c.lastID] != nil { // the ids have wrapped around
 		c.lastID++
 	}
-	c.timers[c.lastID] = &timer{condition: written, outcome: v}
-	heap.Push(&c.due, c.timers[c.lastID])
-	return c.lastID, true
+	t := &timer{condition: written, outcome: v, edge: key, id: c.lastID}
+	c.timers[t.id] = t
+	heap.Push(&c.due, t)
+	return edit{present: true, guard: t.id}
 }
 
 func (e *Engine) evaluateCondition(c condition) outcome {
@@ -91,7 +87,7 @@ func (e *Engine) evaluateCondition(c condition) outcome {
 }
 
 // advance moves the clock, never backwards, and marks the nodes that depend on a condition that changed.
-func (e *Engine) advance(now time.Time) {
+func (e *Engine) advance(now time.Time, pending edits) {
 	c := &e.clock
 	if now.After(c.now) {
 		c.now = now
@@ -100,7 +96,7 @@ func (e *Engine) advance(now time.Time) {
 		t := c.due[0]
 		v := e.evaluateCondition(t.condition)
 		if v.truth != t.truth || v.until.IsZero() {
-			e.markDependents(t.link, t.object)
+			e.markDependents(e.rules.Links[t.edge.link], t.edge.object)
 		}
 		if !v.until.IsZero() {
 			t.outcome = v
@@ -109,10 +105,8 @@ func (e *Engine) advance(now time.Time) {
 		}
 		// The condition can no longer change. Leave the edge as a new engine would load it:
 		// one that is false for ever must go, or it would still count as part of a cycle.
-		e.removeEdge(t.link, t.object, t.subject)
-		if guard, ok := e.guardOf(t.condition); ok {
-			e.addEdge(t.link, t.object, edge{t.link.ID, t.subject, guard}, true)
-		}
+		c.stop(t.id)
+		e.put(pending, t.edge, e.editFor(t.edge, t.condition))
 	}
 }
 

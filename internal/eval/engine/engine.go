@@ -76,7 +76,7 @@ func (r *Relation) Objects() *set.Names { return &r.objects.names }
 
 // Value gives the relation's value on an object.
 func (r *Relation) Value(object uint32) Value {
-	if int(object) >= len(r.objects.edges) {
+	if int(object)*len(r.objects.typ.Slots) >= len(r.objects.nodes) {
 		return Value{}
 	}
 	return r.objects.node(object, r.slot).value
@@ -92,19 +92,36 @@ func (r *Relation) TakeChanges() []Change {
 // Load adds a tuple before Build. Each key may come once.
 func (e *Engine) Load(t tuple.Tuple) {
 	for _, link := range e.rules.LinksOf(t.Key) {
-		if guard, ok := e.guardFor(t); ok {
-			object, subject := e.intern(t.Key, link)
-			e.addEdge(link, object, edge{link.ID, subject, guard}, false)
+		if !e.rules.Admits(link, t) {
+			continue
 		}
+		key := e.intern(t.Key, link)
+		loaded := e.editFor(key, condition{t.Condition, t.Context})
+		if !loaded.present {
+			continue
+		}
+		edges := &e.types[link.Object.ID].edges[key.object]
+		*edges = append(*edges, edge{key.link, key.subject, loaded.guard})
+		if link.Op == model.Read {
+			readers := e.types[link.Source.ID].editReaders(key.subject)
+			*readers = append(*readers, reader{key.link, key.object})
+		}
+		e.count(key, loaded.guard, +1)
 	}
 }
 
 // Build evaluates everything that was loaded.
 func (e *Engine) Build() {
 	for _, o := range e.types {
+		for _, edges := range o.edges {
+			slices.SortFunc(edges, compareEdges)
+		}
+		for _, readers := range o.readers {
+			slices.SortFunc(readers, compareReaders)
+		}
+		o.nodes = make([]node, len(o.edges)*len(o.typ.Slots))
+		e.marked = slices.Grow(e.marked, len(o.nodes))
 		for object := range o.edges {
-			slices.SortFunc(o.edges[object], compareEdges)
-			slices.SortFunc(o.readers[object], compareReaders)
 			for slot := range o.typ.Slots {
 				e.mark(nodeID{uint32(o.typ.ID), uint32(object), uint32(slot)})
 			}
@@ -115,19 +132,23 @@ func (e *Engine) Build() {
 
 // Apply takes tuple changes, in order, and moves the clock forward to now.
 func (e *Engine) Apply(changes []tuple.Change, now time.Time) {
-	e.advance(now)
+	pending := edits{}
+	e.advance(now, pending)
 	for _, c := range changes {
 		for _, link := range e.rules.LinksOf(c.Key) {
-			object, subject := e.intern(c.Key, link)
-			e.removeEdge(link, object, subject)
-			if !c.Deleted {
-				if guard, ok := e.guardFor(c.Tuple); ok {
-					e.addEdge(link, object, edge{link.ID, subject, guard}, true)
-				}
+			key := e.intern(c.Key, link)
+			e.types[link.Object.ID].addNodes()
+			if link.Op == model.Read {
+				e.types[link.Source.ID].addNodes()
 			}
-			e.markDependents(link, object)
+			var next edit
+			if !c.Deleted && e.rules.Admits(link, c.Tuple) {
+				next = e.editFor(key, condition{c.Condition, c.Context})
+			}
+			e.put(pending, key, next)
 		}
 	}
+	e.commit(pending)
 	e.propagate(true)
 }
 

@@ -22,15 +22,39 @@ func Combine(a, b Value, op func(a, b *set.Set) *set.Set) Value {
 func (e *Engine) evaluateNode(r nodeID) state {
 	o := e.types[r.typ]
 	e.readOwnCycle, e.readRing = false, false
+	clear(e.shared)
 	v := e.evaluate(o, r.object, o.typ.Slots[r.slot], false)
 	o.node(r.object, r.slot).undecided = e.readOwnCycle
-	if len(o.readers[r.object]) > 0 { // others inherit this value: make it one base for them to share
+	if len(o.readersOf(r.object)) > 0 { // others inherit this value: make it one base for them to share
 		v = Combine(v, Value{}, func(s, _ *set.Set) *set.Set { return s.Flat() })
 	}
 	return state{v, e.readRing && o.typ.DeniesOnRing[r.slot]}
 }
 
+// sharedUse is a shared rule, on one side of `but not`.
+type sharedUse struct {
+	rule       *model.Rule
+	subtracted bool
+}
+
+// evaluate gives a rule's value on an object. It works out a shared rule that has children only once for each node.
 func (e *Engine) evaluate(o *objects, object uint32, rule *model.Rule, subtracted bool) Value {
+	if !rule.Shared || rule.Children == nil {
+		return e.evaluateRule(o, object, rule, subtracted)
+	}
+	ringBefore := e.readRing
+	result, known := e.shared[sharedUse{rule, subtracted}]
+	if !known {
+		e.readRing = false
+		result.Value = e.evaluateRule(o, object, rule, subtracted)
+		result.reachesRing = e.readRing
+		e.shared[sharedUse{rule, subtracted}] = result
+	}
+	e.readRing = ringBefore || result.reachesRing
+	return result.Value
+}
+
+func (e *Engine) evaluateRule(o *objects, object uint32, rule *model.Rule, subtracted bool) Value {
 	switch rule.Op {
 	case model.Named:
 		return e.named(o.on(object, rule.Link))
@@ -72,6 +96,10 @@ func (e *Engine) named(edges []edge) Value {
 	if len(edges) == 0 {
 		return Value{}
 	}
+	if len(edges) == 1 && edges[0].guard == unconditional {
+		s := e.only(edges[0].subject)
+		return Value{s, s}
+	}
 	certain := make([]uint32, 0, len(edges))
 	var doubtful []uint32
 	for _, edge := range edges {
@@ -85,6 +113,16 @@ func (e *Engine) named(edges []edge) Value {
 	}
 	s := set.Of(slices.Clip(certain)...)
 	return Value{s, e.sets.Union(s, set.Of(doubtful...))}
+}
+
+// only gives the set of one subject. All the objects that someone owns share it.
+func (e *Engine) only(subject uint32) *set.Set {
+	s := e.singletons[subject]
+	if s == nil {
+		s = set.Of(subject)
+		e.singletons[subject] = s
+	}
+	return s
 }
 
 // read gives the union of what the edges lead to.

@@ -14,7 +14,7 @@ type objects struct {
 	typ     *model.Type
 	names   set.Names
 	edges   [][]edge   // the tuples on each object, sorted
-	readers [][]reader // the tuples through which other objects read each object, sorted
+	readers [][]reader // the tuples through which other objects read each object, sorted; it ends at the last that is read
 	nodes   []node     // one for each object and slot
 	watched map[uint32]*Relation
 }
@@ -56,16 +56,42 @@ func (e *Engine) node(r nodeID) *node { return e.types[r.typ].node(r.object, r.s
 func (o *objects) intern(name string) uint32 {
 	id := o.names.ID(name)
 	for len(o.edges) <= int(id) {
-		o.edges, o.readers = append(o.edges, nil), append(o.readers, nil)
-		o.nodes = append(o.nodes, make([]node, len(o.typ.Slots))...)
+		o.edges = append(o.edges, nil)
 	}
 	return id
+}
+
+// addNodes gives nodes to the objects that are new since Build.
+func (o *objects) addNodes() {
+	o.nodes = append(o.nodes, make([]node, len(o.edges)*len(o.typ.Slots)-len(o.nodes))...)
+}
+
+func (o *objects) readersOf(object uint32) []reader {
+	if int(object) >= len(o.readers) {
+		return nil
+	}
+	return o.readers[object]
+}
+
+// editReaders gives an object's list of readers, to be changed.
+func (o *objects) editReaders(object uint32) *[]reader {
+	for len(o.readers) <= int(object) {
+		o.readers = append(o.readers, nil)
+	}
+	return &o.readers[object]
 }
 
 // on gives an object's edges of one link.
 func (o *objects) on(object, link uint32) []edge {
 	edges := o.edges[object]
-	from, _ := slices.BinarySearchFunc(edges, edge{link: link}, compareEdges)
+	const short = 8 // up to this length, a scan is quicker than a search
+	from := 0
+	if len(edges) > short {
+		from, _ = slices.BinarySearchFunc(edges, edge{link: link}, compareEdges)
+	}
+	for from < len(edges) && edges[from].link < link {
+		from++
+	}
 	to := from
 	for to < len(edges) && edges[to].link == link {
 		to++
@@ -73,59 +99,17 @@ func (o *objects) on(object, link uint32) []edge {
 	return edges[from:to]
 }
 
-func (e *Engine) intern(k tuple.Key, link *model.Link) (object, subject uint32) {
+// edgeKey names an edge.
+type edgeKey struct{ link, object, subject uint32 }
+
+func (e *Engine) intern(k tuple.Key, link *model.Link) edgeKey {
 	_, objectID, _ := tuple.Split(k.Object)
 	_, subjectID, _ := tuple.Split(k.User)
-	object = e.types[link.Object.ID].intern(objectID)
+	object := e.types[link.Object.ID].intern(objectID)
 	if link.Op == model.Read {
-		return object, e.types[link.Source.ID].intern(subjectID)
+		return edgeKey{link.ID, object, e.types[link.Source.ID].intern(subjectID)}
 	}
-	return object, e.Subjects.ID(subjectID)
-}
-
-// addEdge adds an edge. Unless sorted is set, Build must sort the lists afterwards.
-func (e *Engine) addEdge(link *model.Link, object uint32, added edge, sorted bool) {
-	o := e.types[link.Object.ID]
-	o.edges[object] = insert(o.edges[object], added, compareEdges, sorted)
-	if link.Op == model.Read {
-		readers := &e.types[link.Source.ID].readers[added.subject]
-		*readers = insert(*readers, reader{link.ID, object}, compareReaders, sorted)
-	}
-	e.edges++
-	if added.guard != unconditional {
-		e.conditional++
-	}
-	if t := e.clock.timers[added.guard]; t != nil {
-		t.link, t.object, t.subject = link, object, added.subject
-	}
-}
-
-func insert[T any](list []T, item T, compare func(a, b T) int, sorted bool) []T {
-	at := len(list)
-	if sorted {
-		at, _ = slices.BinarySearchFunc(list, item, compare)
-	}
-	return slices.Insert(list, at, item)
-}
-
-// removeEdge removes an edge if it is there.
-func (e *Engine) removeEdge(link *model.Link, object, subject uint32) {
-	o := e.types[link.Object.ID]
-	at, found := slices.BinarySearchFunc(o.edges[object], edge{link: link.ID, subject: subject}, compareEdges)
-	if !found {
-		return
-	}
-	e.edges--
-	if guard := o.edges[object][at].guard; guard != unconditional {
-		e.conditional--
-		e.clock.stop(guard)
-	}
-	o.edges[object] = slices.Delete(o.edges[object], at, at+1)
-	if link.Op == model.Read {
-		readers := &e.types[link.Source.ID].readers[subject]
-		at, _ = slices.BinarySearchFunc(*readers, reader{link.ID, object}, compareReaders)
-		*readers = slices.Delete(*readers, at, at+1)
-	}
+	return edgeKey{link.ID, object, e.Subjects.ID(subjectID)}
 }
 
 // readerCursor is a position among the nodes that read a node.
@@ -135,15 +119,12 @@ type readerCursor struct {
 }
 
 func (e *Engine) nextReader(w *readerCursor) (nodeID, bool) {
-	readers := e.types[w.from.typ].readers[w.from.object]
+	readers := e.types[w.from.typ].readersOf(w.from.object)
 	for ; w.reader < len(readers); w.reader, w.feed = w.reader+1, 0 {
 		link := e.rules.Links[readers[w.reader].link]
-		for w.feed < len(link.Feeds) {
-			feed := link.Feeds[w.feed]
+		if feeds := link.FeedsFrom(w.from.slot); w.feed < len(feeds) {
 			w.feed++
-			if feed.From == w.from.slot {
-				return nodeID{uint32(link.Object.ID), readers[w.reader].object, feed.To}, true
-			}
+			return nodeID{uint32(link.Object.ID), readers[w.reader].object, feeds[w.feed-1].To}, true
 		}
 	}
 	return nodeID{}, false

@@ -11,9 +11,11 @@ import (
 type pass struct {
 	marked       []nodeID
 	sets         set.Algebra
-	cycle        uint32 // the id of the cyclic component being evaluated, or 0
-	readOwnCycle bool   // the last evaluation read its own cycle under `but not`
-	readRing     bool   // it read a node that reaches a ring
+	singletons   map[uint32]*set.Set
+	shared       map[sharedUse]state // the values of shared rules, on the node being evaluated
+	cycle        uint32              // the id of the cyclic component being evaluated, or 0
+	readOwnCycle bool                // the last evaluation read its own cycle under `but not`
+	readRing     bool                // it read a node that reaches a ring
 }
 
 // state is what a node's readers see of it.
@@ -41,6 +43,7 @@ func (e *Engine) markDependents(link *model.Link, object uint32) {
 
 // propagate brings every node that depends on a marked one up to date.
 func (e *Engine) propagate(report bool) {
+	e.singletons, e.shared = map[uint32]*set.Set{}, map[sharedUse]state{}
 	order := e.components()
 	for end := len(order); end > 0; {
 		start, last := end-1, e.node(order[end-1])
@@ -73,9 +76,10 @@ func (e *Engine) propagate(report bool) {
 // time, each before the components that it reads. This is Tarjan's algorithm with its own stack.
 func (e *Engine) components() []nodeID {
 	var (
-		order, stack []nodeID
-		path         []readerCursor
-		count        uint32
+		order = make([]nodeID, 0, len(e.marked))
+		stack []nodeID
+		path  []readerCursor
+		count uint32
 	)
 	discover := func(r nodeID) {
 		count++
@@ -137,26 +141,30 @@ func (e *Engine) solveCycle(component []nodeID, report bool) {
 	}
 }
 
-// iterate evaluates the nodes of the current cycle until none changes.
+// iterate evaluates the nodes of the current cycle until none changes. It sweeps them in the order of
+// discovery and then in reverse, so that members cross a long chain in one sweep, whichever way they flow.
 func (e *Engine) iterate(component []nodeID, evaluate func(nodeID) state) {
 	for _, r := range component {
 		e.node(r).dirty = true
 	}
-	queue := slices.Clone(component)
-	slices.Reverse(queue) // the order of discovery, which follows the flow of members
-	for ; len(queue) > 0; queue = queue[1:] {
-		n, next := e.node(queue[0]), evaluate(queue[0])
-		n.dirty = false
-		if e.identical(n.state(), next) {
-			continue
-		}
-		n.set(next)
-		e.eachReader(queue[0], func(r nodeID, reader *node) {
-			if reader.low == e.cycle && !reader.dirty {
-				reader.dirty = true
-				queue = append(queue, r)
+	sweep := slices.Clone(component)
+	for changed := true; changed; {
+		changed = false
+		slices.Reverse(sweep)
+		for _, r := range sweep {
+			n := e.node(r)
+			if !n.dirty {
+				continue
 			}
-		})
+			n.dirty = false
+			next := evaluate(r)
+			if e.identical(n.state(), next) {
+				continue
+			}
+			n.set(next)
+			changed = true
+			e.eachReader(r, func(_ nodeID, reader *node) { reader.dirty = reader.dirty || reader.low == e.cycle })
+		}
 	}
 }
 

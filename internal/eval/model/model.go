@@ -22,6 +22,7 @@ type Model struct {
 	system   *typesystem.TypeSystem
 	rewrites map[string]map[string]Rewrite // by type, then relation
 	allowed  map[shape][]string            // the condition names that each shape may carry; "" is none
+	shapes   map[[2]string][]shape         // the keys of allowed, by type and relation
 }
 
 // shape is a tuple without its ids.
@@ -49,7 +50,10 @@ func Parse(json string) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read authorization model %s: %w", wire.GetId(), err)
 	}
-	m := &Model{ID: wire.GetId(), system: system, rewrites: map[string]map[string]Rewrite{}, allowed: map[shape][]string{}}
+	m := &Model{
+		ID: wire.GetId(), system: system,
+		rewrites: map[string]map[string]Rewrite{}, allowed: map[shape][]string{}, shapes: map[[2]string][]shape{},
+	}
 	for _, definition := range wire.GetTypeDefinitions() {
 		if err := m.addType(definition); err != nil {
 			return nil, fmt.Errorf("cannot read type %s of authorization model %s: %w", definition.GetType(), m.ID, err)
@@ -78,9 +82,13 @@ func (m *Model) addType(definition *openfgav1.TypeDefinition) error {
 		}
 		for _, r := range definition.GetMetadata().GetRelations()[relation].GetDirectlyRelatedUserTypes() {
 			s := shape{typ, relation, r.GetType(), r.GetRelation(), r.GetWildcard() != nil}
-			if !tupleset || !s.wildcard && s.subjectRelation == "" {
-				m.allowed[s] = append(m.allowed[s], r.GetCondition())
+			if tupleset && (s.wildcard || s.subjectRelation != "") {
+				continue
 			}
+			if name := [2]string{typ, relation}; m.allowed[s] == nil {
+				m.shapes[name] = append(m.shapes[name], s)
+			}
+			m.allowed[s] = append(m.allowed[s], r.GetCondition())
 		}
 	}
 	return nil

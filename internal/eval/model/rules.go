@@ -1,11 +1,9 @@
 package model
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"hash"
-	"maps"
 	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -38,10 +36,19 @@ type Type struct {
 // Link is one way in which tuples of one shape are used.
 type Link struct {
 	ID     uint32
-	Op     Op    // Named, Everyone or Read
-	Object *Type // of the tuple's object
-	Source *Type // of the tuple's subject, for Read
-	Feeds  []Feed
+	Op     Op     // Named, Everyone or Read
+	Object *Type  // of the tuple's object
+	Source *Type  // of the tuple's subject, for Read
+	Feeds  []Feed // sorted
+
+	conditions []string // the names that its tuples may carry; "" is none
+}
+
+// FeedsFrom gives the feeds that read one slot of the link's subjects.
+func (l *Link) FeedsFrom(slot uint32) []Feed {
+	from, _ := slices.BinarySearchFunc(l.Feeds, Feed{From: slot}, compareFeeds)
+	to, _ := slices.BinarySearchFunc(l.Feeds, Feed{From: slot + 1}, compareFeeds)
+	return l.Feeds[from:to]
 }
 
 // Feed says that a slot of a link's object depends on the link's tuples and, for Read, on a slot of their subjects.
@@ -67,6 +74,7 @@ type Rule struct {
 	Link     uint32
 	Slot     uint32
 	Children []*Rule
+	Shared   bool // several rules of the slot have it as a child, so its value is worth remembering
 }
 
 // Compile starts an empty set of rules. Slot adds to it.
@@ -87,7 +95,7 @@ func (r *Rules) Slot(typ, relation string) (*Type, uint32) {
 	t.relations, t.Slots = append(t.relations, relation), append(t.Slots, nil)
 	t.DeniesOnRing = append(t.DeniesOnRing, r.model.TripsOnRings(typ, relation, r.subjectType))
 	_, _ = fmt.Fprintln(r.digest, t.DeniesOnRing[slot])
-	rule := r.relation(site{typ: t, slot: slot}, relation) // may add slots, and so move t.Slots
+	rule := r.relation(site{typ: t, slot: slot, folded: map[string]*Rule{}}, relation) // may add slots, and so move t.Slots
 	t.Slots[slot] = rule
 	return t, slot
 }
@@ -98,120 +106,14 @@ func (r *Rules) Fingerprint() string { return fmt.Sprintf("%x", r.digest.Sum(nil
 // LinksOf gives the uses of a key's tuple; none when it cannot matter.
 func (r *Rules) LinksOf(k tuple.Key) []*Link { return r.byShape[shapeOf(k)] }
 
-// Admits is the model's Admits.
-func (r *Rules) Admits(t tuple.Tuple) bool { return r.model.Admits(t) }
+// Admits is Model.Admits, for a tuple that has the link.
+func (r *Rules) Admits(link *Link, t tuple.Tuple) bool {
+	return slices.Contains(link.conditions, t.Condition) && r.model.admitsContext(t)
+}
 
 func (r *Rules) typeOf(name string) *Type {
 	if r.Types[name] == nil {
 		r.Types[name] = &Type{Name: name, ID: len(r.Types)}
 	}
 	return r.Types[name]
-}
-
-// site is the slot being compiled, and the relations folded into it on the way here.
-type site struct {
-	typ  *Type
-	slot uint32
-	path []string
-}
-
-func (r *Rules) relation(at site, relation string) *Rule {
-	if slices.Contains(at.path, relation) { // OpenFGA refuses to store such a model
-		return &Rule{Op: Undecided}
-	}
-	rewrite, ok := r.model.Rewrite(at.typ.Name, relation)
-	if !ok {
-		return &Rule{Op: Any}
-	}
-	_, _ = fmt.Fprintln(r.digest, at.typ.Name, relation, rewrite)
-	at.path = append(slices.Clip(at.path), relation)
-	return r.rewrite(at, relation, rewrite)
-}
-
-func (r *Rules) rewrite(at site, relation string, w Rewrite) *Rule {
-	rule := &Rule{Op: Any}
-	switch w.Kind {
-	case Computed:
-		return r.relation(at, w.Relation)
-	case Direct:
-		for _, s := range r.shapes(at.typ.Name, relation) {
-			switch {
-			case s.subjectRelation != "":
-				rule.add(r.read(at, s, s.subjectRelation))
-			case s.subjectType == r.subjectType && s.wildcard:
-				rule.add(r.leaf(at, s, Everyone, nil, 0))
-			case s.subjectType == r.subjectType:
-				rule.add(r.leaf(at, s, Named, nil, 0))
-			}
-		}
-	case From:
-		for _, s := range r.shapes(at.typ.Name, w.Tupleset) {
-			rule.add(r.read(at, s, w.Relation))
-		}
-	case Intersection:
-		rule.Op = All
-	case Exclusion:
-		rule.Op = Without
-	case Union:
-	}
-	for _, child := range w.Children {
-		rule.add(r.rewrite(at, relation, child))
-	}
-	return rule
-}
-
-// add gives a rule another child, merging nested unions.
-func (rule *Rule) add(child *Rule) {
-	if rule.Op == Any && child.Op == Any {
-		rule.Children = append(rule.Children, child.Children...)
-	} else {
-		rule.Children = append(rule.Children, child)
-	}
-}
-
-func (r *Rules) read(at site, s shape, relation string) *Rule {
-	if _, ok := r.model.Rewrite(s.subjectType, relation); !ok {
-		return &Rule{Op: Any} // `x from parent` skips parents whose type has no x
-	}
-	source, slot := r.Slot(s.subjectType, relation)
-	return r.leaf(at, s, Read, source, slot)
-}
-
-func (r *Rules) leaf(at site, s shape, op Op, source *Type, slot uint32) *Rule {
-	i := slices.IndexFunc(r.byShape[s], func(l *Link) bool { return l.Op == op })
-	if i < 0 {
-		link := &Link{ID: uint32(len(r.Links)), Op: op, Object: at.typ, Source: source}
-		i, r.Links, r.byShape[s] = len(r.byShape[s]), append(r.Links, link), append(r.byShape[s], link)
-		r.digestShape(s)
-	}
-	link := r.byShape[s][i]
-	if feed := (Feed{From: slot, To: at.slot}); !slices.Contains(link.Feeds, feed) {
-		link.Feeds = append(link.Feeds, feed)
-	}
-	return &Rule{Op: op, Link: link.ID, Slot: slot}
-}
-
-func (r *Rules) digestShape(s shape) {
-	_, _ = fmt.Fprintln(r.digest, s)
-	for _, name := range slices.Sorted(slices.Values(r.model.allowed[s])) {
-		_, _ = fmt.Fprintf(r.digest, "%q\n", name)
-		if condition, ok := r.model.system.GetCondition(name); ok {
-			_, _ = fmt.Fprintf(r.digest, "%q %v\n", condition.GetExpression(), r.clock)
-			for _, parameter := range slices.Sorted(maps.Keys(condition.GetParameters())) {
-				_, _ = fmt.Fprintln(r.digest, parameter, typeName(condition.GetParameters()[parameter]))
-			}
-		}
-	}
-}
-
-// shapes lists the shapes that a relation allows, in a fixed order.
-func (r *Rules) shapes(typ, relation string) []shape {
-	var found []shape
-	for s := range r.model.allowed {
-		if s.objectType == typ && s.relation == relation {
-			found = append(found, s)
-		}
-	}
-	slices.SortFunc(found, func(a, b shape) int { return cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)) })
-	return found
 }

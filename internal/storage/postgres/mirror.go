@@ -72,9 +72,13 @@ func (s Schema) findTuples(ctx context.Context, q Querier, keys []tuple.Key) (ma
 
 func eachTuple(rows pgx.Rows, visit func(tuple.Tuple)) error {
 	defer rows.Close()
+	var joined []byte
 	for rows.Next() {
 		v := rows.RawValues() // text is the same in either wire format
-		visit(tuple.Tuple{Key: tuple.Key{Object: string(v[0]), Relation: string(v[1]), User: string(v[2])}, Condition: string(v[3]), Context: string(v[4])})
+		joined = append(append(append(joined[:0], v[0]...), v[1]...), v[2]...)
+		text, relationAt, userAt := string(joined), len(v[0]), len(v[0])+len(v[1]) // one allocation for the three
+		key := tuple.Key{Object: text[:relationAt], Relation: text[relationAt:userAt], User: text[userAt:]}
+		visit(tuple.Tuple{Key: key, Condition: string(v[3]), Context: string(v[4])})
 	}
 	return rows.Err()
 }
