@@ -1,6 +1,14 @@
 package indexer_test
 
 import (
+	"context"
+	"encoding/pem"
+	"fmt"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -115,4 +123,46 @@ func TestEventsGetPastASilentConnectionToNATS(t *testing.T) {
 	link.StallOpen()
 	r.write("document:a#viewer@user:anne")
 	require.Len(t, r.published(stream), 2)
+}
+
+func TestTheStatusNamesTheProcessThatBlocksTheLeader(t *testing.T) {
+	r := newRig(t, workload.Model, shortLease...)
+	r.start()
+	r.synced()
+	pid, release := r.hold(`LOCK fga._tuples IN SHARE MODE`)
+	r.write("document:a#viewer@user:anne")
+	r.until(`SELECT activity LIKE 'waiting for a lock that Postgres process ' || $1 || ' %' FROM fga.status`, pid)
+	release()
+	r.synced()
+	r.until(`SELECT activity = '' FROM fga.status`)
+}
+
+// hold runs a statement that takes locks, and keeps them until release is called.
+func (r *rig) hold(sql string) (pid string, release func()) {
+	tx, err := r.pool.Begin(r.Context())
+	require.NoError(r, err)
+	release = func() { _ = tx.Rollback(context.Background()) }
+	r.Cleanup(release)
+	_, err = tx.Exec(r.Context(), sql)
+	require.NoError(r, err)
+	return fmt.Sprint(tx.Conn().PgConn().PID()), release
+}
+
+// HTTP/2 keeps a connection whose requests time out.
+func TestASilentHTTP2ConnectionToOpenFGAIsReplaced(t *testing.T) {
+	r := newRig(t, workload.Model, canView...)
+	target, err := url.Parse(r.store.Server.URL)
+	require.NoError(t, err)
+	gateway := httptest.NewUnstartedServer(httputil.NewSingleHostReverseProxy(target))
+	gateway.EnableHTTP2 = true
+	gateway.StartTLS()
+	t.Cleanup(gateway.Close)
+	ca := filepath.Join(t.TempDir(), "ca.pem")
+	require.NoError(t, os.WriteFile(ca, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: gateway.Certificate().Raw}), 0o600))
+	link := testenv.NewTCPProxy(t, gateway.URL)
+	r.write("document:a#viewer@user:anne")
+	r.start("--api-url", link.URL, "--api-ca-file", ca)
+	r.synced()
+	link.StallOpen()
+	r.revokes("document:a#viewer@user:anne")
 }

@@ -109,6 +109,8 @@ func newTransport(caFile string) (*http.Transport, error) {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	transport.MaxIdleConnsPerHost = 64
 	transport.ResponseHeaderTimeout = time.Minute // the SDK fetches tokens without the caller's deadline
+	// A call that times out closes an HTTP/1 connection, but not an HTTP/2 one. Without pings, every retry would use the same silent one.
+	transport.HTTP2 = &http.HTTP2Config{SendPingTimeout: callTimeout / 2, PingTimeout: callTimeout / 2}
 	if caFile == "" {
 		return transport, nil
 	}

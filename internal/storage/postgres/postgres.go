@@ -52,6 +52,7 @@ const (
 	featureNotSupported   = "0A000" // also what a replica says to BEGIN READ WRITE
 	fenced                = "P0001" // raised by _fence
 	historyChanged        = "FG001" // raised by _follow
+	outOfMemory           = "53200"
 	deadlockDetected      = "40P01"
 	DependentObjects      = "2BP01"
 	LockNotAvailable      = "55P03"

@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -24,12 +25,16 @@ var liftLimits = setConfig(writerSettings, true)
 
 // transact runs fn in a transaction that may take long. Its prelude is SQL that goes with BEGIN, in one round trip.
 func transact(ctx context.Context, pool *pgxpool.Pool, begin, prelude string, fn func(pgx.Tx) error) error {
-	return pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
 		// The watchdog finds the transaction by this lock, even behind a pooler.
 		label := fmt.Sprintf(`SELECT pg_advisory_xact_lock_shared(%d, %d)`, labelLockClass, int32(conn.Conn().PgConn().PID()))
 		query := begin + ";" + noStatementTimeout + ";" + liftLimits + ";" + label + ";" + prelude
 		return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{BeginQuery: query}, fn)
 	})
+	if HasCode(err, outOfMemory) && strings.Contains(err.Error(), "shared memory") {
+		return fmt.Errorf("a build locks the tables of all indexed types at once; raise Postgres's max_locks_per_transaction: %w", err)
+	}
+	return err
 }
 
 // Snapshot runs fn on one unchanging, read-only view of the database.

@@ -106,13 +106,22 @@ const startNewHistory = `
 	definition AS (UPDATE {schema}._definition SET version = {schema}._after(version))
 	UPDATE {schema}._history SET commit = {schema}._after(commit), origin = DEFAULT, written_by = DEFAULT RETURNING commit`
 
+// fenceHolders finds the processes that are in a writing transaction, by the lock that _fence takes.
+const fenceHolders = `SELECT pid FROM pg_locks
+	WHERE locktype = 'advisory' AND granted AND classid = @lease::text::regclass::oid AND objid = 0 AND objsubid = 2
+	AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`
+
+// Blockers gives the Postgres processes for whose locks the schema's writer is waiting.
+func (s Schema) Blockers(ctx context.Context, q Querier) (pids []int32, err error) {
+	err = q.QueryRow(ctx, `SELECT ARRAY(SELECT DISTINCT unnest(pg_blocking_pids(pid)) FROM (`+fenceHolders+`) writer)`,
+		pgx.NamedArgs{"lease": s.SQL("{schema}._lease")}).Scan(&pids)
+	return pids, err
+}
+
 // terminatePrevious ends the transaction that a frozen or cut-off writer has left open, which would otherwise block this one.
 func (w Writer) terminatePrevious(ctx context.Context) error {
 	var pids []int32
-	err := w.Pool.QueryRow(ctx, w.Schema.SQL(`SELECT ARRAY(SELECT pid FROM pg_locks
-		WHERE locktype = 'advisory' AND granted AND classid = @lease::text::regclass::oid AND objid = 0 AND objsubid = 2
-		AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-		AND EXISTS (SELECT FROM {schema}._lease WHERE epoch = @epoch))`),
+	err := w.Pool.QueryRow(ctx, w.Schema.SQL(`SELECT ARRAY(`+fenceHolders+` AND EXISTS (SELECT FROM {schema}._lease WHERE epoch = @epoch))`),
 		pgx.NamedArgs{"lease": w.Schema.SQL("{schema}._lease"), "epoch": w.Epoch}).Scan(&pids)
 	if err != nil || len(pids) == 0 {
 		return err

@@ -77,6 +77,17 @@ tests:
         exp_samples:
           - {labels: '{alertname="FgaindexProblem", store="S"}', value: 1}
 
+  - name: the change log keeps lagging
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'fgaindex_log_doubt{store="S"}', values: 0 1x20}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="FgaindexLogInDoubt", store="S"}', value: 1}
+
   - name: reconciliation repairs a row
     interval: 1m
     input_series:

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
@@ -23,8 +22,6 @@ const (
 	// With one store, a standby asks often (every 0.5 s by default), which makes a handover quick.
 	standbyPollsPerTerm = 18
 	releaseTimeout      = 2 * time.Second
-	// healthyRun is how long a pipeline must have run for the pause before the next to start small again.
-	healthyRun = 10 * time.Second
 )
 
 // stallLimit is how long a connection may be useless. It follows the lease, within
@@ -99,13 +96,27 @@ func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 func (s *store) tryLease(ctx context.Context, epoch int64, seize bool) (postgres.Lease, error) {
 	ctx, cancel := context.WithTimeout(ctx, max(time.Second, stallLimit(s.settings.Lease)/3))
 	defer cancel()
-	activity := s.activity()
-	if s.openfga.CutOffFor() > s.settings.Lease/2 {
-		activity = postgres.ActivityCutOff
+	activity := ""
+	if epoch != 0 {
+		activity = s.describeActivity(ctx)
 	}
 	lease, err := s.candidate().TryLease(ctx, s.pools.Leases, epoch, activity, seize)
 	s.pools.ReconnectAfter(err)
 	return lease, err
+}
+
+// describeActivity gives what the status should say of the leader: what holds it up or, failing that, its long job.
+func (s *store) describeActivity(ctx context.Context) string {
+	if s.openfga.CutOffFor() > s.settings.Lease/2 {
+		return postgres.ActivityCutOff
+	}
+	if time.Since(s.lastProgress()) > s.settings.Lease/2 {
+		pids, _ := s.schema.Blockers(ctx, s.pools.Leases) // the renewal that follows reports a failure
+		if len(pids) > 0 {
+			return fmt.Sprintf("waiting for a lock that Postgres process %d holds; no revocation is written until its transaction ends", pids[0])
+		}
+	}
+	return s.activity()
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.
@@ -114,48 +125,6 @@ func (s *store) release(ctx context.Context, leaving bool) {
 	defer cancel()
 	if err := s.candidate().Release(ctx, s.pools.Leases, leaving); err != nil {
 		s.log.Debug("cannot release the lease", "error", err)
-	}
-}
-
-// lead runs pipelines, one after another, for as long as they make progress and the lease can be renewed.
-func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
-	s.log.Info("leading", "indexer", s.name)
-	s.locked(func() { s.state.leading = true })
-	defer s.locked(func() { s.state.leading, s.state.activity = false, "" })
-	ctx, stop := context.WithCancelCause(ctx)
-	var background sync.WaitGroup
-	defer background.Wait()
-	defer stop(nil)
-	background.Go(func() { stop(s.renew(ctx, epoch, since)) })
-	background.Go(func() { s.reconcileOnSchedule(ctx) })
-
-	writer := postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch, History: &s.history}
-	var failingSince time.Time
-	for pace := openfga.Backoff(); ; {
-		began := time.Now()
-		err := s.runPipeline(ctx, writer)
-		var again restart
-		switch {
-		case ctx.Err() != nil:
-			return context.Cause(ctx)
-		case errors.As(err, new(refusal)):
-			return err
-		case errors.As(err, &again):
-			s.log.Info("loading the index again", "reason", string(again))
-		default:
-			s.log.Error("indexing stopped, and will resume from the last commit", "error", err)
-			s.pools.ReconnectAfter(err)
-			if !s.lastProgress().Before(failingSince) {
-				failingSince = time.Now()
-			}
-			if time.Since(failingSince) > stallLimit(s.settings.Lease)/2 {
-				return fmt.Errorf("%w: %w", errNoProgress, err)
-			}
-		}
-		if time.Since(began) > healthyRun {
-			pace.Reset()
-		}
-		sleep(ctx, pace.NextBackOff())
 	}
 }
 
