@@ -70,6 +70,12 @@ type Listing struct {
 	Fields          map[string]string `yaml:"fields"`          // column: the relation needed to see it
 	Classifications string            `yaml:"classifications"` // a table with more fields
 	AccessSource    bool              `yaml:"access-source"`
+	Where           string            `yaml:"where"`       // SQL that every row must meet
+	Permissions     []string          `yaml:"permissions"` // relations that each item reports
+	FullText        string            `yaml:"full-text"`   // a text search configuration
+	TenantClaim     string            `yaml:"tenant-claim"`
+	AsString        []string          `yaml:"as-string"` // columns whose values JSON carries as strings
+	Union           []string          `yaml:"union"`     // other listings, served as one
 }
 
 // BindQueryAPI adds queryapi's flags to a set.

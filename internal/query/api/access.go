@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/query/auth"
@@ -47,10 +46,7 @@ func (s *server) admit(c *call, store *resolver.Store, user, objectType, relatio
 	if err != nil || !c.restricted {
 		return user, err
 	}
-	named := func(l *listing.Listing) bool {
-		return l.Type == objectType && (l.Relation == relation || slices.Contains(slices.Collect(maps.Values(l.Fields)), relation))
-	}
-	if slices.ContainsFunc(s.listings, named) {
+	if slices.ContainsFunc(s.listings, func(l *listing.Listing) bool { return l.Names(objectType, relation) }) {
 		return user, nil
 	}
 	indexed, err := store.Serves(c.ctx, objectType, relation)

@@ -5,10 +5,8 @@ import (
 	"crypto/tls"
 	"fmt"
 	"log/slog"
-	"maps"
 	"net"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -27,13 +25,9 @@ func Run(ctx context.Context, settings *config.QueryAPI, log *slog.Logger) error
 	if err := settings.RequireOpenFGA(); err != nil {
 		return err
 	}
-	var listings []*listing.Listing
-	for _, name := range slices.Sorted(maps.Keys(settings.Listings)) {
-		l, err := listing.New(name, settings.Listings[name], log)
-		if err != nil {
-			return err
-		}
-		listings = append(listings, l)
+	listings, err := listing.New(settings.Listings, log)
+	if err != nil {
+		return err
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))

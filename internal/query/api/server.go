@@ -45,8 +45,7 @@ func newHandler(settings *config.QueryAPI, stores *resolver.Stores, listings []*
 	for _, r := range routes {
 		mux.Handle(r.method+" "+r.path, s.serve(r))
 	}
-	document := describe(routes)
-	mux.Handle("GET /openapi.json", s.serve(route{name: "openapi", open: true, handle: func(c *call) error { return reply(c, document, nil) }}))
+	mux.Handle("GET /openapi.json", s.serve(route{name: "openapi", open: true, handle: func(c *call) error { return reply(c, describe(routes), nil) }}))
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	mux.Handle("/", s.serve(route{name: "unknown", handle: func(c *call) error {
 		return &resolver.Refusal{Status: http.StatusNotFound, Code: "undefined_endpoint",

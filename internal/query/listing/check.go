@@ -3,48 +3,97 @@ package listing
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/pager"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // Check holds the listing against a store's table and index. It fails on what cannot work, and logs what will be slow.
 func (l *Listing) Check(ctx context.Context, store *resolver.Store) error {
+	if l.IsUnion() {
+		return l.checkUnion(ctx, store)
+	}
 	t, err := l.table(ctx, store)
 	if err != nil {
 		return err
 	}
-	for _, name := range l.steering() {
-		if name != l.ID && t.relationOf(name) == "" {
+	for _, name := range slices.Concat(l.Search, l.Filter, l.sortColumns()) {
+		if name != l.ID && t.Columns[name].Relation == "" {
 			return fmt.Errorf("listing %s: sorting, searching or filtering by %q would reveal it: add it to fields, with the relation needed to see it", l.Name, name)
 		}
 	}
-	if !t.columns[l.ID].indexed {
-		l.log.Warn("the id has no index, so every page reads the whole table", "advice", l.createIndex(t, l.ID))
+	l.adviseIndexes(t)
+	l.adviseStrings(t)
+	if t.RowSecurity {
+		l.log.Warn("row-level security applies to this role, so listings lack whatever its policies hide",
+			"advice", fmt.Sprintf("CREATE POLICY queryapi ON %s FOR SELECT TO %s USING (true)", t.Name, postgres.Role(store.Pool())))
 	}
-	for _, sort := range l.Sort {
-		if name := parseOrder(sort).column; !t.columns[name].sorted && name != l.ID {
-			l.log.Warn("a sort has no index, so its pages cost more the more a user can see", "sort", name, "advice", l.createIndex(t, l.TenantColumn, name, l.ID))
+	return l.checkRelations(ctx, store, t)
+}
+
+// checkUnion proves that the members' tables agree on each sort.
+func (l *Listing) checkUnion(ctx context.Context, store *resolver.Store) error {
+	for _, text := range l.Sort {
+		var queries []*pager.Query
+		for _, m := range l.Members {
+			t, err := m.table(ctx, store)
+			if err != nil {
+				return err
+			}
+			queries = append(queries, &pager.Query{Table: t, Order: m.order(t, []sort{parseSort(text)})})
+		}
+		if err := alignOrders(queries); err != nil {
+			return fmt.Errorf("listing %s: %w", l.Name, err)
 		}
 	}
-	var secured bool
-	if err := store.Pool().QueryRow(ctx, `SELECT row_security_active($1::text)`, t.name).Scan(&secured); err != nil {
-		return fmt.Errorf("listing %s: %w", l.Name, err)
+	return nil
+}
+
+func (l *Listing) adviseIndexes(t *pager.Table) {
+	advice := func(sql string) string {
+		if !t.Indexable {
+			return fmt.Sprintf("%s takes no index of its own: add one to the table that it reads", t.Name)
+		}
+		return sql
 	}
-	if secured {
-		l.log.Warn("row-level security applies to this role, so listings lack whatever its policies hide",
-			"advice", fmt.Sprintf("CREATE POLICY queryapi ON %s FOR SELECT TO %s USING (true)", t.name, postgres.Role(store.Pool())))
+	if !t.ID.Indexed {
+		l.log.Warn("the id has no index, so every page reads the whole table", "advice", advice(t.IndexSQL(l.ID)))
 	}
+	for _, name := range l.sortColumns() {
+		if !t.Columns[name].Sorted && name != l.ID {
+			l.log.Warn("a sort has no index, so its pages cost more the more a user can see", "sort", name, "advice", advice(t.IndexSQL(l.TenantColumn, name, l.ID)))
+		}
+	}
+	if sql := t.SearchIndexSQL(); len(l.Search) > 0 && !t.SearchIndexed && sql != "" {
+		l.log.Warn("the search has no index, so a rare word costs more the more a user can see", "advice", advice(sql))
+	}
+}
+
+func (l *Listing) adviseStrings(t *pager.Table) {
+	var rounded []string
+	for _, c := range append([]*pager.Column{t.ID}, t.Fields...) {
+		if c.Kind == "int8" && !c.AsString {
+			rounded = append(rounded, c.Name)
+		}
+	}
+	if rounded != nil {
+		l.log.Warn("a bigint is served as a JSON number, which JavaScript rounds above 2^53",
+			"advice", fmt.Sprintf("set as-string: [%s]", strings.Join(slices.Concat(l.AsString, rounded), ", ")))
+	}
+}
+
+func (l *Listing) checkRelations(ctx context.Context, store *resolver.Store, t *pager.Table) error {
 	index, err := store.Index(ctx)
 	if err != nil || !index.Built() || index.Problem != "" {
 		return err
 	}
-	for _, relation := range t.relations(l.Relation) {
+	page := pager.Query{Table: t, Required: []string{l.Relation}, Permissions: l.Permissions}
+	for _, relation := range page.Relations() {
 		if _, ok := index.Model.Rewrite(l.Type, relation); !ok {
-			return fmt.Errorf("listing %s: model %s of store %s has no relation %s#%s; check type, relation and fields", l.Name, index.ModelID, store.ID, l.Type, relation)
+			return fmt.Errorf("listing %s: model %s of store %s has no relation %s#%s; check type, relation, fields and permissions", l.Name, index.ModelID, store.ID, l.Type, relation)
 		}
 		if !index.Serves(l.Type, relation) {
 			l.log.Warn("a relation is not indexed, so OpenFGA answers every request", "store", store.ID,
@@ -52,19 +101,4 @@ func (l *Listing) Check(ctx context.Context, store *resolver.Store) error {
 		}
 	}
 	return nil
-}
-
-// Shared reports whether all stores read the same rows.
-func (l *Listing) Shared() bool {
-	return l.TenantColumn == "" && !strings.Contains(l.Table, "{schema}") && !strings.Contains(l.Table, "{tenant}")
-}
-
-func (l *Listing) createIndex(t *table, columns ...string) string {
-	var quoted []string
-	for _, name := range columns {
-		if name != "" {
-			quoted = append(quoted, pgx.Identifier{name}.Sanitize())
-		}
-	}
-	return fmt.Sprintf("CREATE INDEX ON %s (%s)", t.name, strings.Join(quoted, ", "))
 }

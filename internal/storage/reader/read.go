@@ -11,11 +11,12 @@ import (
 )
 
 // FixedPlanBatch starts a batch whose statements keep the shape in which they are written: each is planned once
-// for all subjects, through indexes, and never compiled. The settings end with the batch, so they suit PgBouncer.
+// for all subjects, through indexes, and never compiled. A float's text is exact, as a cursor needs.
+// The settings end with the batch, so they suit PgBouncer.
 func FixedPlanBatch() *pgx.Batch {
 	batch := &pgx.Batch{}
 	batch.Queue(`SELECT set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true),
-		set_config('jit', 'off', true), set_config('max_parallel_workers_per_gather', '0', true)`)
+		set_config('jit', 'off', true), set_config('max_parallel_workers_per_gather', '0', true), set_config('extra_float_digits', '3', true)`)
 	return batch
 }
 

@@ -46,53 +46,80 @@ func (r rows) names() (flat, members, grants string) {
 	return r.table.Access(), r.table.Members(), r.table.Grants()
 }
 
-func (r rows) placeholders(args *Args) (subjects []string, relation string) {
+// isSubject is the condition that a row of the alias belongs to one of the subjects.
+func (r rows) isSubject(args *Args, alias string) string {
 	typ := r.table.SubjectID
 	if r.hidden {
 		typ = catalog.Text
 	}
-	for _, subject := range r.subjects {
-		subjects = append(subjects, args.Text(subject, typ))
+	placeholders := make([]string, len(r.subjects))
+	for i, subject := range r.subjects {
+		placeholders[i] = args.Text(subject, typ)
 	}
-	return subjects, args.Text(r.relation, catalog.Text)
+	return alias + "." + r.table.SubjectColumn() + " IN (" + strings.Join(placeholders, ", ") + ")"
 }
+
+// audiences is a query for the subjects' audiences. More conditions can follow it.
+func (r rows) audiences(args *Args) string {
+	flat, members, _ := r.names()
+	if r.table.Layout == catalog.Flat {
+		return "SELECT FROM " + flat + " m WHERE " + r.isSubject(args, "m")
+	}
+	return "SELECT m.audience FROM " + members + " m WHERE " + r.isSubject(args, "m")
+}
+
+// exist is the condition that the subjects may have rows in some relation.
+func (r rows) exist(args *Args) string { return "EXISTS (" + r.audiences(args) + ")" }
 
 // objects is a query with one column, id.
 func (r rows) objects(args *Args) string {
 	flat, members, grants := r.names()
-	subjects, relation := r.placeholders(args)
-	object, subject := r.table.ObjectColumn(), r.table.SubjectColumn()+" IN ("+strings.Join(subjects, ", ")+")"
+	object, relation := r.table.ObjectColumn(), args.Text(r.relation, catalog.Text)
 	if r.table.Layout == catalog.Flat {
-		return fmt.Sprintf("SELECT a.%s AS id FROM %s a WHERE a.%s AND a.relation = %s", object, flat, subject, relation)
+		return fmt.Sprintf("SELECT a.%s AS id FROM %s a WHERE %s AND a.relation = %s", object, flat, r.isSubject(args, "a"), relation)
 	}
 	return fmt.Sprintf(`SELECT g.id FROM %s m, LATERAL (SELECT g.%s AS id FROM %s g
-		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE m.%s`, members, object, grants, relation, subject)
+		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE %s`, members, object, grants, relation, r.isSubject(args, "m"))
 }
 
 // hashedAudiences is how many of a subject's audiences a statement keeps in a hash table. Any more are looked up one by one.
 const hashedAudiences = 2000
 
+// inAudience is the condition that one of the subjects is in the audience of the grant a.
+func (r rows) inAudience(args *Args) string {
+	audiences := r.audiences(args)
+	found := "EXISTS (" + audiences + " AND m.audience = a.audience OFFSET 0)"
+	if r.hidden {
+		return found
+	}
+	return fmt.Sprintf("((a.audience IN (%s LIMIT %d)) IS TRUE OR EXISTS (%[1]s OFFSET %[2]d) AND %s)", audiences, hashedAudiences, found)
+}
+
+func (r rows) isObject(id ID) string {
+	return "a." + r.table.ObjectColumn() + " = " + id.as(r.table.ObjectID)
+}
+
 // hold is a condition that costs a few index lookups, however much the subject can see.
 func (r rows) hold(args *Args, id ID) string {
-	flat, members, grants := r.names()
-	subjects, relation := r.placeholders(args)
-	match := fmt.Sprintf("a.relation = %s AND a.%s = %s", relation, r.table.ObjectColumn(), id.as(r.table.ObjectID))
+	flat, _, grants := r.names()
+	match := "a.relation = " + args.Text(r.relation, catalog.Text) + " AND " + r.isObject(id)
 	if r.table.Layout == catalog.Flat {
-		lookups := make([]string, len(subjects))
-		for i, subject := range subjects {
-			lookups[i] = fmt.Sprintf("EXISTS (SELECT FROM %s a WHERE a.%s = %s AND %s OFFSET 0)", flat, r.table.SubjectColumn(), subject, match)
-		}
-		return "(" + strings.Join(lookups, " OR ") + ")"
+		return fmt.Sprintf("EXISTS (SELECT FROM %s a WHERE %s AND %s OFFSET 0)", flat, r.isSubject(args, "a"), match)
 	}
-	audiences := fmt.Sprintf("SELECT m.audience FROM %s m WHERE m.%s IN (%s)", members, r.table.SubjectColumn(), strings.Join(subjects, ", "))
-	found := "EXISTS (" + audiences + " AND m.audience = a.audience OFFSET 0)"
-	if !r.hidden {
-		found = fmt.Sprintf("(a.audience IN (%s LIMIT %d)) IS TRUE OR EXISTS (%[1]s OFFSET %[2]d) AND %s", audiences, hashedAudiences, found)
-	}
-	return fmt.Sprintf("EXISTS (SELECT FROM (SELECT a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s OFFSET 0)", grants, match, found)
+	return fmt.Sprintf("EXISTS (SELECT FROM (SELECT a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s OFFSET 0)", grants, match, r.inAudience(args))
 }
 
 // rarelyHold is hold for rows of which there are mostly none. It looks once whether there are any.
 func (r rows) rarelyHold(args *Args, id ID) string {
 	return "(EXISTS (" + r.objects(args) + ") AND " + r.hold(args, id) + ")"
+}
+
+// relations is an array of the relations, among those that meet a condition, in which the subjects have an object.
+func (r rows) relations(args *Args, id ID, wanted string) string {
+	flat, _, grants := r.names()
+	if r.table.Layout == catalog.Flat {
+		return fmt.Sprintf("ARRAY(SELECT a.relation FROM %s a WHERE %s AND %s AND %s)", flat, r.isSubject(args, "a"), r.isObject(id), wanted)
+	}
+	return fmt.Sprintf("ARRAY(SELECT a.relation FROM (SELECT a.relation, a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s AND %s)",
+		grants, r.isObject(id), wanted, r.inAudience(args))
 }

@@ -1,0 +1,146 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/fgaindex/fgaindex/internal/query/listing"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+)
+
+// Limits that no setting changes.
+const (
+	defaultLimit   = 50
+	maxSearchBytes = 1000
+)
+
+// parse reads the request of a listing's route, and holds it to what the caller may ask.
+func (s *server) parse(c *call, route route) (listing.Request, error) {
+	var members map[string]json.RawMessage
+	if route.method == http.MethodPost {
+		if err := decode(c, &members); err != nil {
+			return listing.Request{}, err
+		}
+	}
+	values, filters, err := route.readParameters(c.request.URL.RawQuery, members)
+	if err != nil {
+		return listing.Request{}, err
+	}
+	r := listing.Request{
+		Caller: c.caller, Relation: values.Get("relation"), Tenant: values.Get("tenant"), Filters: filters,
+		Sort: values.Get("sort"), Cursor: values.Get("cursor"), Search: values.Get("q"), AccessSource: route.listing.AccessSource,
+	}
+	r.Question, err = parseQuestion(c, values)
+	if err != nil {
+		return r, err
+	}
+	r.SubjectType = values.Get("user_type")
+	r.User, err = parseUser(c, route, values)
+	if len(r.Search) > maxSearchBytes {
+		return r, resolver.Invalid("q is longer than %d bytes", maxSearchBytes)
+	}
+	err = cmp.Or(err, s.parseLimit(values, &r.Limit),
+		parseBool(values, "count", &r.Count), parseBool(values, "confirm", &r.Confirm), parseBool(values, "access_source", &r.AccessSource))
+	if err != nil {
+		return r, err
+	}
+	r.Confirm = r.Confirm || s.settings.Confirm
+	r.Store, err = s.store(c, values.Get("store"))
+	return r, err
+}
+
+// readParameters gives the query's parameters and the body's members as text, and the filters apart from the rest.
+// An empty or null value counts as not given. An empty JSON array does not: it is a filter that nothing matches.
+func (r route) readParameters(query string, members map[string]json.RawMessage) (url.Values, []listing.Filter, error) {
+	values, err := url.ParseQuery(query)
+	if err != nil {
+		return nil, nil, resolver.Invalid("the query string cannot be read: %v", err)
+	}
+	names := slices.AppendSeq(slices.Collect(maps.Keys(values)), maps.Keys(members))
+	slices.Sort(names)
+	var filters []listing.Filter
+	for _, name := range slices.Compact(names) {
+		filter, isFilter := r.listing.ParseFilterName(name)
+		isFilter = isFilter && r.paged
+		inBody := listing.Texts(members[name], isFilter)
+		given := append(slices.DeleteFunc(values[name], func(text string) bool { return text == "" }), inBody...)
+		delete(values, name)
+		switch {
+		case !isFilter && !slices.Contains(r.parameters, name):
+			return nil, nil, resolver.Invalid("%q is not a parameter of this route; its parameters are: %s", name, strings.Join(r.parameterNames(), ", "))
+		case len(given) == 0 && inBody == nil:
+		case slices.ContainsFunc(given, func(text string) bool { return !utf8.ValidString(text) || strings.ContainsRune(text, 0) }):
+			return nil, nil, resolver.Invalid("%s is not UTF-8 text", name)
+		case isFilter:
+			filter.Values = given
+			filter.Object = name == filter.Column && len(given) == 1 && strings.HasPrefix(string(members[name]), "{")
+			filters = append(filters, filter)
+		case len(given) > 1:
+			return nil, nil, resolver.Invalid("%s is given more than once", name)
+		default:
+			values[name] = given
+		}
+	}
+	return values, filters, nil
+}
+
+func (r route) parameterNames() []string {
+	if r.paged {
+		return slices.Concat(r.parameters, r.listing.Filter)
+	}
+	return r.parameters
+}
+
+// parseUser gives no user for the route that lists them.
+func parseUser(c *call, route route, values url.Values) (string, error) {
+	if !slices.Contains(route.parameters, "user") {
+		return "", c.caller.RequireService("list an object's users")
+	}
+	user, err := c.caller.Subject(values.Get("user"))
+	if err == nil && !resolver.ValidUser(user) {
+		err = resolver.Invalid("user must be a type and an id, such as user:anne, not %q", user)
+	}
+	return user, err
+}
+
+func parseQuestion(c *call, values url.Values) (resolver.Question, error) {
+	var tuples openfga.TupleKeys
+	if given := []byte(values.Get("contextual_tuples")); len(given) > 0 && json.Unmarshal(given, &tuples.Keys) != nil {
+		if json.Unmarshal(given, &tuples) != nil || tuples.Keys == nil {
+			return resolver.Question{}, resolver.Invalid("contextual_tuples must be a list of tuples, or an object with that list under tuple_keys")
+		}
+	}
+	return commonFields{Context: json.RawMessage(values.Get("context")), Consistency: values.Get("consistency")}.question(c, tuples.Keys)
+}
+
+func (s *server) parseLimit(values url.Values, limit *int) (err error) {
+	most := s.settings.MaxPageSize
+	*limit = min(defaultLimit, most)
+	if !values.Has("limit") {
+		return nil
+	}
+	*limit, err = strconv.Atoi(values.Get("limit"))
+	if err != nil || *limit < 1 || *limit > most {
+		return resolver.Invalid("limit must be a whole number from 1 to %d, not %q", most, values.Get("limit"))
+	}
+	return nil
+}
+
+func parseBool(values url.Values, name string, into *bool) (err error) {
+	if !values.Has(name) {
+		return nil
+	}
+	*into, err = strconv.ParseBool(values.Get(name))
+	if err != nil {
+		return resolver.Invalid("%s must be true or false, not %q", name, values.Get(name))
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package listing
+
+import (
+	"encoding/json"
+	"slices"
+	"strconv"
+
+	"github.com/fgaindex/fgaindex/internal/query/explain"
+	"github.com/fgaindex/fgaindex/internal/storage/pager"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
+)
+
+// item is a row that the user sees, before masking.
+type item struct {
+	pager.Row
+	from   *encoder
+	source explain.Source
+}
+
+// encoder writes the items of one listing.
+type encoder struct {
+	*Listing
+	quotedType          string
+	fields, permissions []member
+}
+
+// member is a member of a JSON object that depends on a relation.
+type member struct {
+	prefix  string // its quoted name and the colon
+	verdict int    // the relation's place among a row's verdicts
+}
+
+func newEncoder(l *Listing, q *pager.Query) *encoder {
+	e, relations := &encoder{Listing: l, quotedType: quote(l.Type)}, q.Relations()
+	for _, c := range q.Table.Fields {
+		e.fields = append(e.fields, member{quote(c.Name) + ":", slices.Index(relations, c.Relation)})
+	}
+	for _, relation := range l.Permissions {
+		e.permissions = append(e.permissions, member{quote(relation) + ":", slices.Index(relations, relation)})
+	}
+	return e
+}
+
+func quote(text string) string {
+	quoted, _ := json.Marshal(text) // it is a string
+	return string(quoted)
+}
+
+// typicalItemBytes is a first guess at the size of an item.
+const typicalItemBytes = 200
+
+func encodeItems(items []item, withType bool) []json.RawMessage {
+	encoded, buffer := make([]json.RawMessage, len(items)), make([]byte, 0, len(items)*typicalItemBytes)
+	for i, it := range items {
+		start := len(buffer)
+		buffer = it.appendJSON(buffer, withType)
+		encoded[i] = slices.Clip(buffer[start:])
+	}
+	return encoded
+}
+
+// appendJSON leaves a masked field out, which tells it from NULL.
+func (it item) appendJSON(out []byte, withType bool) []byte {
+	out = appendAll(out, `{"id":`, it.IDJSON)
+	if withType {
+		out = appendAll(out, `,"type":`, it.from.quotedType)
+	}
+	for i, field := range it.from.fields {
+		if it.Verdicts[field.verdict] == reader.Certain {
+			out = appendAll(out, ",", field.prefix, it.Values[i])
+		}
+	}
+	separator := `,"permissions":{`
+	for _, permission := range it.from.permissions {
+		out = appendAll(out, separator, permission.prefix, strconv.FormatBool(it.Verdicts[permission.verdict] == reader.Certain))
+		separator = ","
+	}
+	if len(it.from.permissions) > 0 {
+		out = append(out, '}')
+	}
+	if it.source != "" {
+		out = appendAll(out, `,"access_source":"`, string(it.source), `"`)
+	}
+	return append(out, '}')
+}
+
+func appendAll(out []byte, parts ...string) []byte {
+	for _, part := range parts {
+		out = append(out, part...)
+	}
+	return out
+}

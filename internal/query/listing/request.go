@@ -1,0 +1,104 @@
+package listing
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/fgaindex/fgaindex/internal/query/auth"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/pager"
+)
+
+// Request is what a caller asks of a listing. Each method reads the fields that apply to it.
+type Request struct {
+	resolver.Question
+	Store        *resolver.Store
+	Caller       auth.Caller
+	Relation     string // empty for the listing's own
+	Tenant       string // as the request names it
+	Sort         string
+	Limit        int
+	Cursor       string
+	Search       string
+	Filters      []Filter
+	Count        bool
+	AccessSource bool
+}
+
+// complete fills in what the listing knows. A relation other than its own must be indexed, so that
+// an end user cannot ask about the model's inner relations.
+func (l *Listing) complete(ctx context.Context, r *Request) error {
+	r.ObjectType, r.Relation = l.Type, cmp.Or(r.Relation, l.Relation)
+	if r.Relation == l.Relation {
+		return nil
+	}
+	switch served, err := r.Store.Serves(ctx, l.Type, r.Relation); {
+	case err != nil:
+		return err
+	case !served:
+		return resolver.Invalid("relation %q is not indexed for %s: leave it out, or add it to the indexer's --index", r.Relation, l.Type)
+	}
+	return nil
+}
+
+// query holds a request to a table, but for its order and its cursor.
+func (l *Listing) query(ctx context.Context, r Request) (*pager.Query, error) {
+	if err := l.complete(ctx, &r); err != nil {
+		return nil, err
+	}
+	tenant, err := l.tenant(r)
+	if err != nil {
+		return nil, err
+	}
+	t, err := l.table(ctx, r.Store)
+	if err != nil {
+		return nil, err
+	}
+	q := &pager.Query{Table: t, Hints: &l.hints, Tenant: tenant, Required: []string{r.Relation}, Permissions: l.Permissions,
+		Search: r.Search, Limit: r.Limit, Count: r.Count}
+	if r.Restricted && r.Relation != l.Relation { // an end user can narrow a listing, but not widen it
+		q.Required = append(q.Required, l.Relation)
+	}
+	for _, f := range r.Filters {
+		conditions, err := f.conditions(t.Columns[f.Column])
+		if err != nil {
+			return nil, err
+		}
+		q.Conditions = append(q.Conditions, conditions...)
+	}
+	return q, nil
+}
+
+// tenant is the value that the tenant's column must have. It is empty for a token that lacks the claim.
+func (l *Listing) tenant(r Request) (string, error) {
+	switch {
+	case l.TenantClaim == "":
+		return r.Store.Tenant, nil
+	case !r.EndUser && r.Tenant == "":
+		return "", resolver.Invalid("tenant is required, because this listing holds the rows of several: add tenant=")
+	case !r.EndUser:
+		return r.Tenant, nil
+	}
+	claimed := r.Caller.Claim(l.TenantClaim)
+	if r.Tenant != "" && r.Tenant != claimed {
+		return "", auth.Forbidden("the token belongs to another tenant: leave tenant out")
+	}
+	return claimed, nil
+}
+
+// refusal names the parameter that made a query fail, if one did.
+func refusal(q *pager.Query, blamed error) error {
+	if bad, ok := errors.AsType[pager.BadConditionError](blamed); ok {
+		return resolver.Invalid("%s", bad)
+	}
+	switch {
+	case errors.Is(blamed, pager.ErrBadPosition):
+		return errCursor
+	case errors.Is(blamed, pager.ErrBadSearch):
+		return resolver.Invalid("q cannot be searched for: use fewer or plainer words")
+	case errors.Is(blamed, pager.ErrBadTenant):
+		return resolver.Invalid("tenant needs a value of the type %s, which %q is not", q.Table.Columns[q.Table.TenantColumn].Type, q.Tenant)
+	}
+	return blamed
+}

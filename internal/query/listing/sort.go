@@ -1,0 +1,105 @@
+package listing
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/storage/pager"
+)
+
+// maxSorts is the most columns that one request sorts by.
+const maxSorts = 3
+
+// sort is one column of a request's order.
+type sort struct {
+	column     string
+	descending bool
+}
+
+func parseSort(text string) sort {
+	column, descending := strings.CutPrefix(text, "-")
+	return sort{column, descending}
+}
+
+func (l *Listing) sortsBy(column string) bool {
+	return slices.ContainsFunc(l.Sort, func(allowed string) bool { return parseSort(allowed).column == column })
+}
+
+func (l *Listing) isRelevance(column string) bool {
+	return l.FullText != "" && column == pager.Relevance.Name
+}
+
+// sortColumns gives the table's columns that a request can sort by.
+func (l *Listing) sortColumns() (columns []string) {
+	for _, text := range l.Sort {
+		if column := parseSort(text).column; !l.isRelevance(column) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// parseSorts reads a request's sort. The default is the listing's first that the request can have.
+func (l *Listing) parseSorts(text string, searches bool) ([]sort, error) {
+	usable := func(s sort) bool { return searches || !l.isRelevance(s.column) }
+	if text == "" {
+		text = l.Sort[slices.IndexFunc(l.Sort, func(allowed string) bool { return usable(parseSort(allowed)) })]
+	}
+	if whole := parseSort(text); l.sortsBy(whole.column) && usable(whole) { // a column's own name may hold a comma
+		return []sort{whole}, nil
+	}
+	var sorts []sort
+	for part := range strings.SplitSeq(text, ",") {
+		s := parseSort(strings.TrimSpace(part))
+		switch {
+		case !l.sortsBy(s.column):
+			return nil, resolver.Invalid("sort %q is not allowed: use %s, in either direction", part, strings.Join(l.Sort, " or "))
+		case !usable(s):
+			return nil, resolver.Invalid("sort %q needs something to search for: add q", part)
+		case len(sorts) == maxSorts:
+			return nil, resolver.Invalid("sort has more than %d columns", maxSorts)
+		case slices.ContainsFunc(sorts, func(earlier sort) bool { return earlier.column == s.column }):
+			return nil, resolver.Invalid("sort names %q twice", s.column)
+		}
+		sorts = append(sorts, s)
+	}
+	return sorts, nil
+}
+
+// order gives the sorts in a table's columns. Ties go by id, in the direction of the last sort.
+func (l *Listing) order(t *pager.Table, sorts []sort) (o pager.Order) {
+	for _, s := range sorts {
+		key := pager.Key{Column: t.Columns[s.column], Descending: s.descending}
+		switch {
+		case l.isRelevance(s.column): // the best match comes first
+			key = pager.Key{Column: pager.Relevance, Descending: !s.descending}
+		case !l.sortsBy(s.column): // a union whose members share no sort
+			key.Column = t.ID
+		}
+		o.Keys, o.Descending = append(o.Keys, key), key.Descending
+	}
+	return o
+}
+
+// alignOrders makes the orders of a union's members one order. Ids of different types have no common
+// order, so a sort by those ends there and leaves the rest to the rule for ties.
+func alignOrders(queries []*pager.Query) error {
+	first := queries[0]
+	for i, key := range first.Order.Keys {
+		other := slices.IndexFunc(queries, func(q *pager.Query) bool { return !q.Order.Keys[i].Column.SortsLike(key.Column) })
+		if other < 0 {
+			continue
+		}
+		if slices.ContainsFunc(queries, func(q *pager.Query) bool { return q.Order.Keys[i].Column != q.Table.ID }) {
+			return fmt.Errorf("the sort %q has another type or collation in %s than in %s: make them the same, or take it out of one listing's sort",
+				key.Column.Name, queries[other].Table.Name, first.Table.Name)
+		}
+		for _, q := range queries {
+			q.Order = pager.Order{Keys: q.Order.Keys[:i], Descending: key.Descending}
+		}
+		break
+	}
+	return nil
+}

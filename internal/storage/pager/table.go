@@ -1,0 +1,174 @@
+package pager
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/reader"
+)
+
+// Spec is what a listing says about its table. Columns are given by name.
+type Spec struct {
+	Name            string // quoted
+	ObjectType      string
+	IDColumn        string
+	TenantColumn    string
+	SampleTenant    string // whose rows to estimate; empty for an average tenant
+	Where           string // the operator's own SQL
+	FieldRelations  map[string]string
+	Classifications string   // the quoted name of a table with more FieldRelations
+	Reserved        []string // names that no field may have
+	AsString        []string
+	Sort            []string
+	Filter          []string
+	Search          []string
+	Language        string // a text search configuration; empty for a search by substring
+}
+
+// Table is what the database says about a Spec.
+type Table struct {
+	Spec
+	Indexable     bool // it is no view or foreign table
+	RowSecurity   bool // policies apply to this role
+	SearchIndexed bool
+	Columns       map[string]*Column
+	ID            *Column
+	IDType        catalog.IDType
+	Fields        []*Column // the served columns by name, without the id
+
+	schemaName, tableName string // as the catalog has them
+
+	pool   *pgxpool.Pool
+	rows   float64  // an estimate
+	rules  string   // the classifications that Fields reflects
+	orders sync.Map // an Order of several keys, as text → whether an index gives it
+}
+
+// Inspect reads a table's columns, classifications and indexes.
+func Inspect(ctx context.Context, pool *pgxpool.Pool, spec Spec) (*Table, error) {
+	t := &Table{Spec: spec, pool: pool}
+	if err := t.readColumns(ctx); err != nil {
+		return nil, err
+	}
+	named := slices.Concat([]string{t.IDColumn, t.TenantColumn}, t.Search, t.Filter, t.Sort, t.AsString, slices.Sorted(maps.Keys(t.FieldRelations)))
+	for _, name := range named {
+		if t.Columns[name] == nil && name != "" {
+			return nil, fmt.Errorf("%s has no column %q; its columns are: %s", t.Name, name, strings.Join(slices.Sorted(maps.Keys(t.Columns)), ", "))
+		}
+	}
+	for _, name := range t.AsString {
+		t.Columns[name].AsString = true
+	}
+	t.ID = t.Columns[t.IDColumn]
+	t.IDType = t.ID.idType()
+	if t.IDType == "" {
+		return nil, fmt.Errorf("the id, %q, has the type %s: use a column of text, varchar, uuid or an integer type", t.IDColumn, t.ID.Type)
+	}
+	if err := t.readFields(ctx); err != nil {
+		return nil, err
+	}
+	return t, t.readIndexes(ctx)
+}
+
+// columnsSQL follows each domain down to the type that it is made of.
+const columnsSQL = `
+	WITH RECURSIVE c (name, not_null, collid, typid, is_domain) AS (
+		SELECT attname, attnotnull, attcollation, atttypid, false FROM pg_attribute
+		WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped
+		UNION ALL
+		SELECT c.name, c.not_null, c.collid, y.typbasetype, true FROM c JOIN pg_type y ON y.oid = c.typid AND y.typtype = 'd')
+	SELECT c.name, format_type(y.oid, -1), coalesce(e.typname, y.typname), coalesce(format_type(e.oid, -1), ''), y.typcategory = 'S',
+		coalesce(o.oid::regcollation::text, ''), coalesce(o.collisdeterministic, true), NOT c.not_null, c.is_domain,
+		coalesce(e.typtype, y.typtype) IN ('c', 'd') OR coalesce(e.oid, y.oid) = 'json'::regtype
+			OR EXISTS (SELECT FROM pg_cast WHERE castsource = coalesce(e.oid, y.oid) AND casttarget = 'json'::regtype)
+	FROM c JOIN pg_type y ON y.oid = c.typid AND y.typtype <> 'd'
+	LEFT JOIN pg_type e ON e.oid = y.typelem AND y.typcategory = 'A'
+	LEFT JOIN pg_collation o ON o.oid = c.collid`
+
+func (t *Table) readColumns(ctx context.Context) error {
+	t.Columns = map[string]*Column{}
+	var c Column
+	rows, _ := t.pool.Query(ctx, columnsSQL, t.Name) // ForEachRow reports the error
+	into := []any{&c.Name, &c.Type, &c.Kind, &c.Element, &c.isString, &c.collation, &c.deterministic, &c.Nullable, &c.isDomain, &c.Structured}
+	_, err := pgx.ForEachRow(rows, into, func() error {
+		t.Columns[c.Name] = new(c)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if len(t.Columns) == 0 {
+		return fmt.Errorf("there is no table or view %s; check table, and mind that its name is case-sensitive", t.Name)
+	}
+	return t.pool.QueryRow(ctx, `SELECT n.nspname, c.relname, c.relkind IN ('r', 'p', 'm'), row_security_active(c.oid)
+		FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = to_regclass($1)`, t.Name).
+		Scan(&t.schemaName, &t.tableName, &t.Indexable, &t.RowSecurity)
+}
+
+// readFields lets a row of the classifications win over the settings. One that names no column is ignored.
+func (t *Table) readFields(ctx context.Context) error {
+	var args reader.Args
+	query := "SELECT " + t.rulesSQL(&args)
+	if err := t.pool.QueryRow(ctx, query, args.Values...).Scan(&t.rules); err != nil {
+		return fmt.Errorf("cannot read classifications, a table of resource_type, field_name and min_relation: %w", err)
+	}
+	relations := map[string]string{}
+	maps.Copy(relations, t.FieldRelations)
+	if err := json.Unmarshal([]byte(t.rules), &relations); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(relations)) {
+		c := t.Columns[name]
+		if c != nil && c != t.ID && relations[name] != "" && !slices.Contains(t.Reserved, name) {
+			c.Relation = relations[name]
+			t.Fields = append(t.Fields, c)
+		}
+	}
+	return nil
+}
+
+// rulesSQL reads the classifications as JSON. A field that is classified twice, and differently, gets no relation.
+// Names compare as bytes, whatever the columns' collation.
+func (t *Table) rulesSQL(args *reader.Args) string {
+	if t.Classifications == "" {
+		return "'{}'::text"
+	}
+	return fmt.Sprintf(`(SELECT coalesce(jsonb_object_agg(name, relation), '{}')::text FROM (
+		SELECT field_name::text COLLATE "C" AS name,
+			CASE WHEN count(DISTINCT min_relation::text COLLATE "C") = 1 THEN min(min_relation::text COLLATE "C") END AS relation
+		FROM %s WHERE resource_type::text COLLATE "C" = %s AND field_name IS NOT NULL GROUP BY 1) c)`,
+		t.Classifications, args.Text(t.ObjectType, catalog.Text))
+}
+
+// where is the listing's own condition. The line break ends a comment in it.
+func (t *Table) where() string {
+	if t.Where == "" {
+		return "true"
+	}
+	return "(" + t.Where + "\n)"
+}
+
+// scope keeps to the listing's rows of one tenant. The empty tenant has none.
+func (t *Table) scope(args *reader.Args, tenant string) string {
+	c := t.Columns[t.TenantColumn]
+	switch {
+	case c == nil:
+		return t.where()
+	case tenant == "":
+		return "false"
+	}
+	scope := t.where() + " AND " + c.sql() + " = " + args.Add(tenant, c.Type)
+	if c.inexact() {
+		scope += " AND " + c.sql() + `::text COLLATE "C" = ` + args.Text(tenant, catalog.Text)
+	}
+	return scope
+}
