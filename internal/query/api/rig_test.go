@@ -234,6 +234,7 @@ type answer struct {
 
 	Items                  []map[string]any
 	NextCursor             string `json:"next_cursor"`
+	PrevCursor             string `json:"prev_cursor"`
 	Total                  int
 	Source                 string
 	Reason                 string `json:"fallback_reason"`

@@ -3,10 +3,12 @@ package listing
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/query/explain"
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
+	"github.com/fgaindex/fgaindex/internal/query/walk"
 )
 
 // Users is the answer of Listing.Users.
@@ -17,10 +19,20 @@ type Users struct {
 	resolver.Outcome
 }
 
-// Why explains the user's access to an object, whether or not the table has a row for it.
+// Why explains the user's access to an object, whether or not the table has a row for it. But an end user
+// who is held to a tenant, or who names another relation, learns only of the items that the listing shows them.
 func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explanation, error) {
 	if err := cmp.Or(l.validID(id), l.complete(ctx, &r)); err != nil {
 		return explain.Explanation{}, err
+	}
+	if r.EndUser && l.TenantClaim != "" || r.Restricted && r.Relation != l.Relation {
+		_, outcome, err := l.Item(ctx, r, id)
+		if errors.Is(err, errNoItem) {
+			return explain.Explanation{Chain: []walk.Link{}, Outcome: outcome}, nil
+		}
+		if err != nil {
+			return explain.Explanation{}, err
+		}
 	}
 	return explain.Why(ctx, r.Store, r.Question, r.Relation, id)
 }

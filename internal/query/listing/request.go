@@ -95,6 +95,8 @@ func refusal(q *pager.Query, blamed error) error {
 	switch {
 	case errors.Is(blamed, pager.ErrBadPosition):
 		return errCursor
+	case errors.Is(blamed, pager.ErrBadID):
+		return errNoItem
 	case errors.Is(blamed, pager.ErrBadSearch):
 		return resolver.Invalid("q cannot be searched for: use fewer or plainer words")
 	case errors.Is(blamed, pager.ErrBadTenant):

@@ -33,6 +33,7 @@ func Outdated(err error) bool {
 var (
 	ErrBadPosition = errors.New("the position is not of the order's types")
 	ErrBadTenant   = errors.New("the tenant is not of its column's type")
+	ErrBadID       = errors.New("the database cannot hold the id")
 	ErrBadSearch   = errors.New("the search cannot be read")
 )
 
@@ -59,6 +60,9 @@ func (q *Query) Blame(ctx context.Context, failure error) error {
 	}
 	if tenant := q.Table.Columns[q.Table.TenantColumn]; tenant != nil && q.Tenant != "" && notA(tenant.Type, q.Tenant) {
 		return ErrBadTenant
+	}
+	if q.Only != "" && notA("text", q.Only) {
+		return ErrBadID
 	}
 	if q.After != nil {
 		terms := q.Table.terms(q.Order, "NULL::"+q.Table.ID.comparedAs(), func(_ int, c *Column) (string, bool) { return "NULL::" + c.Type, true })

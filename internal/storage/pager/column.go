@@ -20,6 +20,7 @@ type Column struct {
 	Indexed    bool   // an index finds a value
 
 	collation     string // empty for a type that has none
+	operatorsIn   string // the quoted schema of a type whose operators are outside the search path
 	deterministic bool
 	isString      bool
 	isDomain      bool
@@ -33,6 +34,15 @@ func (c *Column) sql() string {
 		return "t." + c.quoted() + "::" + c.Type
 	}
 	return "t." + c.quoted()
+}
+
+// operator spells a comparison so that it agrees with ORDER BY. That finds a type's own order whatever the
+// search path is, while a bare < would compare citext as text.
+func (c *Column) operator(symbol string) string {
+	if c.operatorsIn == "" {
+		return " " + symbol + " "
+	}
+	return " OPERATOR(" + c.operatorsIn + "." + symbol + ") "
 }
 
 func (c *Column) isText() bool { return c.Element == "" && (c.Kind == "text" || c.Kind == "varchar") }

@@ -56,7 +56,8 @@ type Position struct {
 
 // term is one expression of an ORDER BY.
 type term struct {
-	sql, typ             string
+	sql                  string
+	*Column              // whose type it has
 	descending, nullable bool
 }
 
@@ -68,11 +69,11 @@ func (t *Table) terms(o Order, id string, key func(i int, c *Column) (sql string
 	all := make(terms, 0, len(o.Keys)+2)
 	for i, k := range o.Keys {
 		sql, nullable := key(i, k.Column)
-		all = append(all, term{sql, k.Column.comparedAs(), k.Descending, nullable})
+		all = append(all, term{sql, k.Column, k.Descending, nullable})
 	}
-	all = append(all, term{sql: id, typ: t.ID.comparedAs(), descending: o.Descending})
+	all = append(all, term{sql: id, Column: t.ID, descending: o.Descending})
 	if t.ID.inexact() {
-		all = append(all, term{sql: id + `::text COLLATE "C"`, typ: "text", descending: o.Descending})
+		all = append(all, term{sql: id + `::text COLLATE "C"`, Column: &Column{Type: "text"}, descending: o.Descending})
 	}
 	return all
 }
@@ -101,7 +102,7 @@ func (ts terms) placeholders(args *reader.Args, p *Position) []string {
 	placeholders := make([]string, len(values))
 	for i, value := range values {
 		if value != nil {
-			placeholders[i] = args.Add(*value, ts[i].typ)
+			placeholders[i] = args.Add(*value, ts[i].comparedAs())
 		}
 	}
 	return placeholders
@@ -126,18 +127,18 @@ func (t term) past(value string) string {
 	case value == "":
 		return "false"
 	case t.descending:
-		return t.sql + " < " + value
+		return t.sql + t.operator("<") + value
 	case t.nullable:
-		return t.sql + " > " + value + " OR " + t.sql + " IS NULL"
+		return t.sql + t.operator(">") + value + " OR " + t.sql + " IS NULL"
 	}
-	return t.sql + " > " + value
+	return t.sql + t.operator(">") + value
 }
 
 func (t term) tied(value string) string {
 	if value == "" {
 		return t.sql + " IS NULL"
 	}
-	return t.sql + " = " + value
+	return t.sql + t.operator("=") + value
 }
 
 // indexRange is a condition with which an index scan starts at a position, not at the top. An index
@@ -146,25 +147,25 @@ func (ts terms) indexRange(args *reader.Args, p *Position) (condition string, pa
 	if p == nil || len(p.Keys) == 0 && p.ID == nil {
 		return "true", false
 	}
-	first, from := ts[0], " >= "
+	first, from := ts[0], ts[0].operator(">=")
 	if first.descending {
-		from = " <= "
+		from = first.operator("<=")
 	}
 	if len(p.Keys) == 0 {
-		return first.sql + from + args.Add(*p.ID, first.typ), false
+		return first.sql + from + args.Add(*p.ID, first.comparedAs()), false
 	}
-	idIsNext := len(p.Keys) == 1 && p.ID != nil && ts[1].descending == first.descending
+	idIsNext := len(p.Keys) == 1 && p.ID != nil && ts[1].descending == first.descending && ts[1].operatorsIn == first.operatorsIn
 	if p.Keys[0] == nil {
 		condition = first.sql + " IS NULL"
 		if idIsNext {
-			condition += " AND " + ts[1].sql + from + args.Add(*p.ID, ts[1].typ)
+			condition += " AND " + ts[1].sql + from + args.Add(*p.ID, ts[1].comparedAs())
 		}
 		return condition, first.descending
 	}
-	columns, values := first.sql, args.Add(*p.Keys[0], first.typ)
+	columns, values := first.sql, args.Add(*p.Keys[0], first.comparedAs())
 	if idIsNext {
 		columns += ", " + ts[1].sql
-		values += ", " + args.Add(*p.ID, ts[1].typ)
+		values += ", " + args.Add(*p.ID, ts[1].comparedAs())
 	}
 	return "(" + columns + ")" + from + "(" + values + ")", first.nullable && !first.descending
 }

@@ -89,7 +89,9 @@ const columnsSQL = `
 	SELECT c.name, format_type(y.oid, -1), coalesce(e.typname, y.typname), coalesce(format_type(e.oid, -1), ''), y.typcategory = 'S',
 		coalesce(o.oid::regcollation::text, ''), coalesce(o.collisdeterministic, true), NOT c.not_null, c.is_domain,
 		coalesce(e.typtype, y.typtype) IN ('c', 'd') OR coalesce(e.oid, y.oid) = 'json'::regtype
-			OR EXISTS (SELECT FROM pg_cast WHERE castsource = coalesce(e.oid, y.oid) AND casttarget = 'json'::regtype)
+			OR EXISTS (SELECT FROM pg_cast WHERE castsource = coalesce(e.oid, y.oid) AND casttarget = 'json'::regtype),
+		coalesce((SELECT p.oprnamespace::regnamespace::text FROM pg_operator p
+			WHERE p.oprname = '<' AND p.oprleft = y.oid AND p.oprright = y.oid AND NOT pg_operator_is_visible(p.oid) LIMIT 1), '')
 	FROM c JOIN pg_type y ON y.oid = c.typid AND y.typtype <> 'd'
 	LEFT JOIN pg_type e ON e.oid = y.typelem AND y.typcategory = 'A'
 	LEFT JOIN pg_collation o ON o.oid = c.collid`
@@ -98,7 +100,7 @@ func (t *Table) readColumns(ctx context.Context) error {
 	t.Columns = map[string]*Column{}
 	var c Column
 	rows, _ := t.pool.Query(ctx, columnsSQL, t.Name) // ForEachRow reports the error
-	into := []any{&c.Name, &c.Type, &c.Kind, &c.Element, &c.isString, &c.collation, &c.deterministic, &c.Nullable, &c.isDomain, &c.Structured}
+	into := []any{&c.Name, &c.Type, &c.Kind, &c.Element, &c.isString, &c.collation, &c.deterministic, &c.Nullable, &c.isDomain, &c.Structured, &c.operatorsIn}
 	_, err := pgx.ForEachRow(rows, into, func() error {
 		t.Columns[c.Name] = new(c)
 		return nil
