@@ -85,12 +85,14 @@ func TestListingsInALatin1Database(t *testing.T) {
 	t.Cleanup(pool.Close)
 	r := rig{T: t, store: testenv.NewStore(t, workload.Model), database: database, schema: "fga", pool: pool}
 	r.exec(`CREATE TABLE documents (id text PRIMARY KEY, title text); INSERT INTO documents VALUES ('café', 'Größe'), ('cafe', 'Ähre'), ('thé', 'Öl')`)
-	r.write("document:café#viewer@user:josé", "document:thé#viewer@user:josé", "document:cafe#viewer@user:jose")
+	r.write("document:café#viewer@user:josé", "document:thé#viewer@user:josé", "document:cafe#viewer@user:jose",
+		"document:日#viewer@user:josé", "document:cafe#viewer@user:日")
 	r.indexOnce("--index=document#can_view")
 	c := r.serve(`listings: {documents: {type: document, table: documents, sort: [title], search: [title], filter: [title], fields: {title: can_view}}}`)
 	const josé = "/v1/documents?user=user:jos%C3%A9"
 	assert.Equal(t, []string{"café", "thé"}, c.all(josé+"&limit=1", "", higher).ids())
 	assert.Equal(t, "Größe", c.get(josé + "&q=%C3%B6%C3%9F").Items[0]["title"])
+	assert.Equal(t, []string{"cafe"}, c.get("/v1/documents?user=user:%E6%97%A5").ids())
 	for _, parameter := range []string{"q", "title"} { // with a letter that the database cannot hold
 		refusal := c.try(josé+"&"+parameter+"=%E6%97%A5", "")
 		assert.Equal(t, http.StatusBadRequest, refusal.Status)

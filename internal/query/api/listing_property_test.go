@@ -127,7 +127,7 @@ func summaries(items []map[string]any) []string {
 
 func TestRandomRequestsEqualPlainSQLOverOpenFGAsLists(t *testing.T) {
 	t.Parallel()
-	drive := workload.Drive{Orgs: 2, Users: 10, Docs: 500, Seed: 1}
+	drive := workload.Drive{Orgs: 2, Users: 20, Docs: 1000, Seed: 1}
 	store, err := uncapped(t).NewStore(t.Context(), "drive", workload.Model)
 	require.NoError(t, err)
 	r := newRig(t, store)

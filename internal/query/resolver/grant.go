@@ -29,6 +29,9 @@ func (a *Attempt) Grant(ctx context.Context, relation string) (reader.Grant, err
 		return a.PointGrant(relation), nil
 	}
 	ids, cut, err := a.stream(ctx, relation)
+	if a.Index.charset != nil && !a.openFGARoute { // no row has an id that the encoding lacks
+		ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !a.Index.charset.Holds(id) })
+	}
 	g := reader.Grant{Relation: relation, Known: ids}
 	if err == nil && a.table != nil && a.table.Serves(relation) {
 		g.Subject = a.indexedSubject()

@@ -16,6 +16,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
+	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
 // Store is one OpenFGA store and its index. It is safe for concurrent use.
@@ -36,6 +37,8 @@ type Store struct {
 type Index struct {
 	postgres.Definition
 	Model *model.Model
+
+	charset tuple.Charset // what the database's encoding can store
 }
 
 func (x *Index) versionKey() string { return fmt.Sprint(x.Version, " ", x.StoreID, " ", x.ModelID) }
@@ -77,6 +80,10 @@ func (s *Store) Index(ctx context.Context) (*Index, error) {
 	}
 	index := &Index{Definition: definition}
 	index.Model, err = model.Parse(definition.Model)
+	if err != nil {
+		return nil, err
+	}
+	index.charset, err = postgres.CharsetOf(ctx, s.Pool())
 	if err != nil {
 		return nil, err
 	}
