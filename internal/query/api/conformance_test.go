@@ -169,6 +169,7 @@ func (s suite) run(stage testenv.Stage) {
 	for _, a := range stage.Checks {
 		s.check(a)
 	}
+	s.checkRoutes(stage.Checks)
 }
 
 // check takes a Check for presence in the list. Where either is an error, the list must be OpenFGA's own, or not grant.

@@ -42,6 +42,9 @@ func newMetrics(registry prometheus.Registerer, stores *resolver.Stores) *metric
 	with.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "fgaindex_query_openfga_waiting", Help: "Requests that wait for a list from OpenFGA, except with HIGHER_CONSISTENCY.",
 	}, func() float64 { return float64(stores.Waiting()) })
+	with.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "fgaindex_query_sync_waiting", Help: "Forwarded writes and HIGHER_CONSISTENCY reads that wait for the index.",
+	}, func() float64 { return float64(stores.SyncWaiters()) })
 	for _, reason := range resolver.Reasons {
 		m.fallbacks.WithLabelValues(string(reason))
 	}

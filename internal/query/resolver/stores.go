@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/semaphore"
@@ -22,11 +23,12 @@ import (
 type Stores struct {
 	Pool *pgxpool.Pool
 
-	settings  *config.QueryAPI
-	client    *openfga.Client
-	limiter   *limiter
-	database  *breaker
-	syncSlots *semaphore.Weighted // keeps the stores that wait for a sync from taking the whole pool
+	settings    *config.QueryAPI
+	client      *openfga.Client
+	limiter     *limiter
+	database    *breaker
+	syncSlots   *semaphore.Weighted // keeps the stores that wait for a sync from taking the whole pool
+	syncWaiters atomic.Int64
 
 	mu    sync.RWMutex
 	byID  map[string]*Store

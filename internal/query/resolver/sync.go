@@ -40,6 +40,8 @@ func (s *Store) waitForSync(ctx context.Context, scope postgres.SyncScope) (sinc
 	ctx, cancel := context.WithTimeout(ctx, s.all.settings.SyncWait)
 	defer cancel()
 	round := s.syncs.join(scope, s.runRound)
+	s.all.syncWaiters.Add(1)
+	defer s.all.syncWaiters.Add(-1)
 	select {
 	case <-round.done:
 		return round.since, round.synced
@@ -47,6 +49,9 @@ func (s *Store) waitForSync(ctx context.Context, scope postgres.SyncScope) (sinc
 		return since, false
 	}
 }
+
+// SyncWaiters is the number of requests that wait for an index to catch up.
+func (s *Stores) SyncWaiters() int64 { return s.syncWaiters.Load() }
 
 func (s *Store) runRound(round *syncRound) {
 	settings := s.all.settings

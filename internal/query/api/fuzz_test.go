@@ -1,0 +1,116 @@
+package api
+
+import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/query/auth"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
+)
+
+// decoded reads a body as a route does. Whatever is wrong with it must be the caller's fault, in so many words.
+func decoded[T any](t *testing.T, body string) (request T, ok bool) {
+	err := decode(&call{request: httptest.NewRequest(http.MethodPost, "/", strings.NewReader(body))}, &request)
+	return request, accepted(t, err)
+}
+
+func accepted(t *testing.T, err error) bool {
+	if err != nil {
+		var refusal *resolver.Refusal
+		require.ErrorAs(t, err, &refusal)
+		require.Less(t, refusal.Status, http.StatusInternalServerError)
+	}
+	return err == nil
+}
+
+func FuzzAnEndUserStatesNoFacts(f *testing.F) {
+	const key = `"tuple_key": {"user": "user:a", "relation": "r", "object": "d:1"}`
+	for _, item := range []string{`{` + key + `, "correlation_id": "a"}`, `{` + key + `, "correlation_id": "a", "context": {"ip": 1}}`,
+		`{"correlation_id": "a", "context": null, "contextual_tuples": {"tuple_keys": [{}]}}`, `{"correlation_id": "a", "context": [1]}`, `null`} {
+		f.Add(`{"checks": [` + item + `], "consistency": "HIGHER_CONSISTENCY"}`)
+	}
+	f.Fuzz(func(t *testing.T, body string) {
+		request, ok := decoded[batchCheckRequest](t, body)
+		if !ok {
+			return
+		}
+		checks, err := request.checks()
+		if !accepted(t, err) {
+			return
+		}
+		require.Len(t, checks, len(request.Checks))
+		for _, check := range checks {
+			q, err := commonFields{Context: check.Context}.question(&call{caller: auth.Caller{User: "user:a"}}, check.Tuples.Keys)
+			if accepted(t, err) {
+				assert.Nil(t, q.Context)
+				assert.Nil(t, q.Tuples)
+			}
+		}
+	})
+}
+
+func FuzzResourceSearch(f *testing.F) {
+	const search = `{"subject": {"type": "user", "id": "a", "properties": {"n": 1}}, "action": {"name": "r"}, "resource": {"type": "d"}`
+	for _, page := range []string{`null`, `{"limit": 4294967295}`, `{"limit": -1}`, `{"token": "e30"}`} {
+		f.Add(search+`, "page": `+page+`}`, "é\"")
+	}
+	f.Fuzz(func(t *testing.T, body, lastID string) {
+		const maxLimit = 100
+		request, ok := decoded[resourceSearchRequest](t, body)
+		if !ok {
+			return
+		}
+		assert.True(t, json.Valid(request.context()))
+		position, err := request.position(maxLimit)
+		if !accepted(t, err) {
+			return
+		}
+		require.True(t, position.Limit >= 0 && position.Limit <= maxLimit, position.Limit)
+		if position.Limit == 0 || !resolver.ValidID(lastID) {
+			return
+		}
+		position.After = lastID
+		request.Page = &pageRequest{Token: position.String()}
+		next, err := request.position(maxLimit)
+		require.NoError(t, err)
+		assert.Equal(t, position, next, "a token leads to where it was made")
+	})
+}
+
+func FuzzPageToken(f *testing.F) {
+	search := resourceSearchRequest{Subject: authzenEntity{Type: "user", ID: "a"}, Action: authzenAction{Name: "r"}, Resource: authzenEntity{Type: "d"}}
+	first, err := search.position(1)
+	require.NoError(f, err)
+	for _, token := range []pageToken{{first.Search, "x", 1}, {first.Search, "x", -1}, {first.Search, "\x00", 1}, {first.Search + 1, "x", 1}} {
+		f.Add(token.String())
+	}
+	f.Fuzz(func(t *testing.T, token string) {
+		request := search
+		request.Page = &pageRequest{Token: token}
+		if position, err := request.position(10); accepted(t, err) && token != "" {
+			assert.True(t, resolver.ValidID(position.After) && position.Limit >= 1 && position.Limit <= 10, position)
+		}
+	})
+}
+
+func TestOnlyNamedOriginsPassAPreflight(t *testing.T) {
+	allowed := func(origins []string, origin string) string {
+		request, response := httptest.NewRequest(http.MethodOptions, "/v1/documents", nil), httptest.NewRecorder()
+		request.Header = http.Header{"Origin": {origin}, "Access-Control-Request-Method": {"POST"}, "Access-Control-Request-Headers": {"authorization"}}
+		withCORS(origins, http.NotFoundHandler()).ServeHTTP(response, request)
+		assert.Empty(t, response.Header().Get("Access-Control-Allow-Credentials"))
+		return response.Header().Get("Access-Control-Allow-Origin")
+	}
+	const app = "https://app.example.com"
+	assert.Equal(t, app, allowed([]string{app}, app))
+	assert.Empty(t, allowed(nil, app))
+	for _, origin := range []string{"http://app.example.com", app + ".other.example", app + ":8443", "null"} {
+		assert.Empty(t, allowed([]string{app}, origin), origin)
+	}
+}
