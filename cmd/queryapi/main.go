@@ -1,4 +1,4 @@
-// Command queryapi serves sorted, paged and masked listings, and OpenFGA's list routes, from the index.
+// Command queryapi serves sorted, paged and masked listings, and OpenFGA's checks and lists, from the index.
 package main
 
 import (
@@ -17,8 +17,8 @@ func main() {
 	}
 	serve := &cobra.Command{
 		Use:   "serve",
-		Short: "Serve listings and OpenFGA's list routes over HTTP",
-		Example: `  # OpenFGA's list routes, without their cap, on loopback
+		Short: "Serve listings and OpenFGA's checks and lists over HTTP",
+		Example: `  # OpenFGA's checks, and its lists without their cap, on loopback
   export DATABASE_URL=postgres://reader@localhost/app
   queryapi serve --api-url http://localhost:8080 --store-id 01ARZ3NDEKTSV4RRFFQ69G5FAV
 

@@ -119,7 +119,7 @@ func TestLoweredServerLimits(t *testing.T) {
 	r.indexOnce("--index=document#can_view")
 	gateway := testenv.NewHTTPProxy(t, server.URL)
 	gateway.Inject(func(request *http.Request) int {
-		if strings.HasSuffix(request.URL.Path, "/batch-check") {
+		if strings.HasSuffix(request.URL.Path, "/batch-check") || strings.HasSuffix(request.URL.Path, "/streamed-list-objects") {
 			return http.StatusNotFound
 		}
 		return 0
@@ -129,7 +129,9 @@ func TestLoweredServerLimits(t *testing.T) {
 		page := c.post("/v1/documents/query", `{"user": "user:anne", "context": {"level": 19}}`)
 		assert.Len(t, page.Items, 20)
 		assert.True(t, page.Complete)
-		assert.Len(t, c.post(listObjects, `{"type": "document", "relation": "can_view", "user": "user:anne", "context": {"level": 19}}`).Objects, 20)
+		const objects = `{"type": "document", "relation": "can_view", "user": "user:anne", "context": {"level": 19}}`
+		assert.Len(t, c.post(listObjects, objects).Objects, 20)
+		assert.Len(t, c.post(listObjects, withHigher(objects)).Objects, 20)
 		results := c.batch(`{"level": 0}`, "document:0#can_view@user:anne", "document:1#can_view@user:anne", "document:1#absent@user:anne")
 		assert.Equal(t, []string{"true", "false", "validation_error"}, results)
 

@@ -43,42 +43,53 @@ func Why(ctx context.Context, store *resolver.Store, q resolver.Question, relati
 	return e, err
 }
 
-func why(ctx context.Context, a *resolver.Attempt, key tuple.Key) (e Explanation, err error) {
+func why(ctx context.Context, a *resolver.Attempt, key tuple.Key) (Explanation, error) {
 	roots, err := a.Walk(ctx, []tuple.Key{key})
 	if err != nil {
-		return e, err
+		return Explanation{}, err
 	}
 	truth := model.Unknown
 	if roots != nil {
 		truth = roots[0].Truth()
 	}
-	e.Allowed = truth == model.True
+	allowed := truth == model.True
 	if a.Reason != "" || a.Confirm || truth == model.Unknown {
 		if err := a.Check(ctx, []tuple.Key{key}); err != nil {
-			return e, err
+			return Explanation{}, err
 		}
-		e.Allowed = a.Allowed(key)
+		allowed = a.Allowed(key)
 	}
-	contradicted := truth != model.Unknown && e.Allowed != (truth == model.True)
-	switch {
-	case a.Restricted && !e.Allowed:
-		return e, nil
-	case roots == nil, contradicted:
-		a.Complete = false
-		return e, nil
-	case e.Allowed:
-		e.Chain = roots[0].Proof()
-		e.AccessSource = walk.SourceOf(e.Chain)
-	case truth == model.False:
-		e.BlockedBy, e.Lacks = roots[0].Obstacle()
-	default:
-		e.BlockedBy = roots[0].Ring()
+	if a.Restricted && !allowed {
+		return Explanation{}, nil
 	}
-	e.Conditional = roots[0].Undecided()
+	e, explained := explain(allowed, roots)
+	a.Complete = a.Complete && explained
 	if a.Reason == "" {
 		return e, nil
 	}
 	return e.verified(ctx, a)
+}
+
+// explain gives a verdict with the walk's reasons for it. There are none if the walk was too long, or came to the other verdict.
+func explain(allowed bool, roots []*walk.Vertex) (e Explanation, explained bool) {
+	e.Allowed = allowed
+	if roots == nil {
+		return e, false
+	}
+	root := roots[0]
+	switch truth := root.Truth(); {
+	case truth != model.Unknown && allowed != (truth == model.True):
+		return e, false
+	case allowed:
+		e.Chain = root.Proof()
+		e.AccessSource = walk.SourceOf(e.Chain)
+	case truth == model.False:
+		e.BlockedBy, e.Lacks = root.Obstacle()
+	default:
+		e.BlockedBy = root.Ring()
+	}
+	e.Conditional = root.Undecided()
+	return e, true
 }
 
 // maxLookups bounds the calls to OpenFGA that verify one explanation.

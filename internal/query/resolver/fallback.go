@@ -44,23 +44,33 @@ func (a *Attempt) stream(ctx context.Context, relation string) (ids []string, cu
 		return fga.StreamObjects(ctx, p, a.User, relation, a.ObjectType)
 	})
 	failure, failed := errors.AsType[*openfga.Error](err)
-	switch {
-	case openfga.IsConditionFailure(err) && !a.openFGARoute:
-		a.markIncomplete(openfga.MissingParameters(failure.Message))
-		found.cut, err = true, nil
-	case failed && failure.Code == openfga.StreamFailure: // only the plain route tells whose fault it is
+	streamFailed := failed && failure.Code == openfga.StreamFailure // only the plain route tells whose fault that is
+	if (streamFailed && (a.openFGARoute || !openfga.IsConditionFailure(err))) || openfga.IsRouteMissing(err) {
 		found, err = a.list(ctx, "list "+what, func(ctx context.Context, p openfga.Options) ([]string, error) {
 			return fga.ListObjects(ctx, p, a.User, relation, a.ObjectType)
 		})
 		found.cut = found.cut || a.Store.all.reachesCap(found.items)
-		if openfga.IsBadRequest(err) {
-			err = &StreamRefusal{error: err, Streamed: failure}
-		}
+	}
+	switch {
+	case a.leftOutForCondition(err):
+		found.cut, err = true, nil
+	case streamFailed && openfga.IsBadRequest(err):
+		err = &StreamRefusal{error: err, Streamed: failure}
 	}
 	for _, object := range found.items {
 		ids = append(ids, strings.TrimPrefix(object, a.ObjectType+":"))
 	}
 	return ids, found.cut, err
+}
+
+// leftOutForCondition reports whether err is the failure of a condition, and a listing goes on without what depends on it.
+func (a *Attempt) leftOutForCondition(err error) bool {
+	failure, ok := errors.AsType[*openfga.Error](err)
+	if !ok || a.openFGARoute || !openfga.IsConditionFailure(err) {
+		return false
+	}
+	a.markIncomplete(openfga.MissingParameters(failure.Message))
+	return true
 }
 
 // StreamRefusal is ListObjects' refusal of a question, together with StreamedListObjects' refusal of the same.

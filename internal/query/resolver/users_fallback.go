@@ -2,7 +2,6 @@ package resolver
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -43,8 +42,7 @@ func (a *Attempt) listUsers(ctx context.Context, u UserQuery) (list, error) {
 		return a.Store.fga.ListUsers(ctx, options, object, u.Relation, u.filters)
 	})
 	listed.cut = listed.cut || a.Store.all.reachesCap(listed.items)
-	if failure, _ := errors.AsType[*openfga.Error](err); openfga.IsConditionFailure(err) && !a.openFGARoute {
-		a.markIncomplete(openfga.MissingParameters(failure.Message))
+	if a.leftOutForCondition(err) {
 		return list{cut: true}, nil
 	}
 	return listed, err

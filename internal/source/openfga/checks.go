@@ -73,8 +73,7 @@ func (l *batchLimit) lower(err error, sent int) bool {
 		size, _ = strconv.Atoi(stated[1]) // it is digits
 	case refusal.Status == http.StatusRequestEntityTooLarge, refusal.Code == "resource_exhausted":
 		size = sent / 2
-	case refusal.Status == http.StatusMethodNotAllowed, refusal.Status == http.StatusNotImplemented, refusal.Code == "unimplemented",
-		refusal.Status == http.StatusNotFound && !IsStoreGone(err):
+	case IsRouteMissing(err):
 		size = 0
 	}
 	if size >= sent {

@@ -177,6 +177,13 @@ func IsConditionFailure(err error) bool {
 	return ok && strings.Contains(refusal.Message, "failed to evaluate relationship condition")
 }
 
+// IsRouteMissing reports whether the server, or a gateway before it, does not have the route that was called.
+func IsRouteMissing(err error) bool {
+	refusal, ok := errors.AsType[*Error](err)
+	return ok && (refusal.Status == http.StatusMethodNotAllowed || refusal.Status == http.StatusNotImplemented ||
+		refusal.Code == "unimplemented" || refusal.Status == http.StatusNotFound && refusal.Code != StreamFailure && !IsStoreGone(err))
+}
+
 // IsBadRequest reports whether OpenFGA found fault with the question, rather than with itself or our credentials.
 func IsBadRequest(err error) bool {
 	refusal, ok := errors.AsType[*Error](err)
