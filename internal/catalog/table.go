@@ -48,6 +48,8 @@ type Table struct {
 	Dropped     []string `json:"dropped"` // the Relations that the model lacks; they have no rows
 	// FollowsModel is set when the settings ask for EveryRelation. Relations then has those of the current model.
 	FollowsModel bool `json:"follows_model,omitempty"`
+	// IgnoredCase is the same in all tables of a store.
+	IgnoredCase IgnoredCase `json:"ignored_case,omitzero"`
 
 	SortKeys []SortKey `json:"-"` // those that are installed
 }

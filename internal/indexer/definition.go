@@ -47,6 +47,9 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 		lastID = max(lastID, t.ID)
 	}
 	for i := range tables {
+		if len(stored) > 0 {
+			tables[i].IgnoredCase = stored[0].IgnoredCase // until a pipeline has asked OpenFGA
+		}
 		if old, ok := findSamePair(stored, tables[i]); ok && old.SameShape(tables[i]) {
 			tables[i].ID = old.ID
 		} else {

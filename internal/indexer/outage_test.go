@@ -25,7 +25,7 @@ func TestAFirstBuildHoldsNoTransactionWhileOpenFGAIsDown(t *testing.T) {
 	gateway := testenv.NewHTTPProxy(t, r.store.Server.URL)
 	var reads atomic.Int64
 	gateway.Inject(func(request *http.Request) int {
-		if strings.HasSuffix(request.URL.Path, "/read") && reads.Add(1) > 2 {
+		if strings.HasSuffix(request.URL.Path, "/read") && reads.Add(1) > 5 { // the probe for case, and two pages
 			return http.StatusInternalServerError
 		}
 		return 0

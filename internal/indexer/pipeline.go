@@ -33,6 +33,7 @@ type pipeline struct {
 	cursor        postgres.Cursor
 	database      postgres.DatabaseState
 	droppedTables []int // the ids of tables that somebody has dropped
+	idCase        caseProbe
 	index         *materialize.Index
 	feed          *feed.Feed // nil while the store or its model is missing
 	caughtUp      bool       // with the feed, since the pipeline began
@@ -111,6 +112,9 @@ func (p *pipeline) open(ctx context.Context) error {
 		ctx = openfga.WithPatience(ctx, 20*time.Second)
 	}
 	if seen.missing == nil {
+		if err := p.learnCase(ctx, repair.Everything); err != nil {
+			return err
+		}
 		if err := p.openFeed(ctx, repair); err != nil {
 			return err
 		}
@@ -139,6 +143,9 @@ func (p *pipeline) prepare(seen modelState, clock time.Time) (postgres.Definitio
 	wanted, err := p.define(stored, seen)
 	if err != nil {
 		return wanted, err
+	}
+	for i := range wanted.Tables {
+		wanted.Tables[i].IgnoredCase = p.idCase.ignored
 	}
 	if p.index, err = materialize.New(p.schema, wanted, clock, p.log); err != nil {
 		return wanted, err
@@ -211,7 +218,7 @@ func (p *pipeline) openFeed(ctx context.Context, repair postgres.Repair) error {
 		}
 	}
 	p.feed = feed.New(p.source, p.schema.Mirror(p.pool), reconcile.FeedCursor(p.cursor.Feed), p.settings.Window, repair.Tuples, p.log)
-	return nil
+	return p.watchAliases(ctx)
 }
 
 // readStore yields the store's tuples and reports progress.

@@ -29,5 +29,8 @@ func (p *pipeline) catchUp(ctx context.Context) (all feed.Batch, err error) {
 		all = feed.Batch{}
 		return p.send(ctx, &b)
 	})
-	return all, err
+	if err != nil {
+		return all, err
+	}
+	return all, p.confirmCase(ctx)
 }

@@ -22,15 +22,16 @@ const pingEvery = time.Second
 // watcher follows a store in OpenFGA: its tuples, its model, and whether it exists.
 type watcher struct {
 	*store
-	updates  chan<- update
-	modelID  string
-	latest   *openfga.ModelWatch
-	pingedAt time.Time
+	updates     chan<- update
+	modelID     string
+	latest      *openfga.ModelWatch
+	pingedAt    time.Time
+	confirmCase func(context.Context) error
 }
 
 // watch sends updates until ctx ends, or until it has sent one with an error.
 func (p *pipeline) watch(ctx context.Context, model openfga.Model, updates chan<- update) {
-	w := &watcher{store: p.store, updates: updates, modelID: model.ID, latest: p.source.Watch(model)}
+	w := &watcher{store: p.store, updates: updates, modelID: model.ID, latest: p.source.Watch(model), confirmCase: p.confirmCase}
 	var err error
 	if p.feed != nil {
 		err = w.followFeed(ctx, p.feed)
@@ -49,6 +50,11 @@ func (w *watcher) followFeed(ctx context.Context, changes *feed.Feed) error {
 	wanted, unsubscribe := w.waiters.subscribe(w.schema)
 	defer unsubscribe()
 	return changes.Run(ctx, w.pace(), wanted, func(batch feed.Batch) error {
+		if len(batch.Changes) > 0 {
+			if err := w.confirmCase(ctx); err != nil {
+				return err
+			}
+		}
 		if batch.Synced.IsZero() || !w.waiters.recent() {
 			return w.send(ctx, update{Batch: batch})
 		}

@@ -49,7 +49,7 @@ func TestKillDuringFirstBuild(t *testing.T) {
 	t.Log("killed while it reads the store")
 	gateway, halfway := testenv.NewHTTPProxy(t, s.store.Server.URL), make(chan struct{})
 	gateway.Inject(func(r *http.Request) int {
-		if strings.HasSuffix(r.URL.Path, "/read") && gateway.Requests("/read") == 5 {
+		if strings.HasSuffix(r.URL.Path, "/read") && gateway.Requests("/read") == 3+5 { // the probe for case comes first
 			close(halfway)
 			<-t.Context().Done()
 		}

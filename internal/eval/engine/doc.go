@@ -14,5 +14,7 @@
 //     OpenFGA's answer there depends on the path that it takes.
 //   - So is a subtracted side that leads to a ring of tuples that makes Check deny (model.TripsOnRings).
 //
+// Where OpenFGA ignores case, a tuple possibly counts for the other spellings of its ids too (variants.go).
+//
 // Nothing recurses along the data, so depth is unlimited. An Engine is not safe for concurrent use.
 package engine

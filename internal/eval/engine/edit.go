@@ -49,12 +49,12 @@ func (e *Engine) commit(pending edits) {
 		link := e.rules.Links[key.link]
 		list, changed := e.types[link.Object.ID].edges[key.object], edge{key.link, key.subject, next.guard}
 		at, found := slices.BinarySearchFunc(list, changed, compareEdges)
+		if next.present {
+			e.count(key, next.guard, +1)
+		}
 		if found {
 			e.count(key, list[at].guard, -1)
 			e.clock.stop(list[at].guard)
-		}
-		if next.present {
-			e.count(key, next.guard, +1)
 		}
 		switch {
 		case found && next.present:
@@ -77,6 +77,7 @@ func (e *Engine) commit(pending edits) {
 // count notes that an edge has come (+1) or gone (-1).
 func (e *Engine) count(key edgeKey, guard uint32, delta int) {
 	e.edges += delta
+	e.countSpellings(key, delta)
 	if guard != unconditional {
 		e.conditional += delta
 	}

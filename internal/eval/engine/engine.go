@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
 	"github.com/fgaindex/fgaindex/internal/eval/set"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -34,6 +35,10 @@ type Engine struct {
 	edges       int
 	conditional int
 
+	ignoredCase     catalog.IgnoredCase
+	subjectVariants *variants
+	reportVariant   func(id, variant string)
+
 	pass // the state of one Build or Apply
 }
 
@@ -62,7 +67,11 @@ func (e *Engine) Relation(typ, relation string) *Relation {
 		e.types = append(e.types, &objects{watched: map[uint32]*Relation{}})
 	}
 	for _, t := range e.rules.Types {
-		e.types[t.ID].typ = t
+		o := e.types[t.ID]
+		o.typ = t
+		if e.ignoredCase.Objects && o.variants == nil {
+			o.variants = e.newVariants(t.Name, &o.names)
+		}
 	}
 	o := e.types[t.ID]
 	if o.watched[slot] == nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -21,6 +22,7 @@ func FuzzTuples(f *testing.F) {
 	m := parse(f, dsl("parent: [n]", "blocked: [user, n#viewer]", "viewer: ([user, user:*, user with later] or viewer from parent) but not blocked"))
 	start := func() (*engine.Engine, *engine.Relation) {
 		e := engine.New(m.Compile("user", model.Clock{Param: "now", Tick: time.Second}), now)
+		e.IgnoreCase(catalog.IgnoredCase{Users: true, Objects: true}, func(string, string) {})
 		return e, e.Relation("n", "viewer")
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -11,12 +11,13 @@ import (
 
 // objects holds every object of one type, by id.
 type objects struct {
-	typ     *model.Type
-	names   set.Names
-	edges   [][]edge   // the tuples on each object, sorted
-	readers [][]reader // the tuples through which other objects read each object, sorted; it ends at the last that is read
-	nodes   []node     // one for each object and slot
-	watched map[uint32]*Relation
+	typ      *model.Type
+	names    set.Names
+	edges    [][]edge   // the tuples on each object, sorted
+	readers  [][]reader // the tuples through which other objects read each object, sorted; it ends at the last that is read
+	nodes    []node     // one for each object and slot
+	variants *variants  // nil unless OpenFGA ignores their case
+	watched  map[uint32]*Relation
 }
 
 // edge is a tuple seen from its object. The subject is an object's id on a Read link, else a subject's.

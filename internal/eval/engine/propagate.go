@@ -38,12 +38,16 @@ func (e *Engine) mark(r nodeID) {
 func (e *Engine) markDependents(link *model.Link, object uint32) {
 	for _, feed := range link.Feeds {
 		e.mark(nodeID{uint32(link.Object.ID), object, feed.To})
+		for _, other := range e.types[link.Object.ID].variants.of(object) {
+			e.mark(nodeID{uint32(link.Object.ID), other, feed.To})
+		}
 	}
 }
 
 // propagate brings every node that depends on a marked one up to date.
 func (e *Engine) propagate(report bool) {
 	e.singletons, e.shared = map[uint32]*set.Set{}, map[sharedUse]state{}
+	e.markRespelled()
 	order := e.components()
 	for end := len(order); end > 0; {
 		start, last := end-1, e.node(order[end-1])

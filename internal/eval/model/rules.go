@@ -103,6 +103,9 @@ func (r *Rules) Slot(typ, relation string) (*Type, uint32) {
 // Fingerprint is equal for rules that give the same answers on any tuples, however the rest of the model differs.
 func (r *Rules) Fingerprint() string { return fmt.Sprintf("%x", r.digest.Sum(nil)[:12]) }
 
+// SubjectType is the type that the rules were compiled for.
+func (r *Rules) SubjectType() string { return r.subjectType }
+
 // LinksOf gives the uses of a key's tuple; none when it cannot matter.
 func (r *Rules) LinksOf(k tuple.Key) []*Link { return r.byShape[shapeOf(k)] }
 

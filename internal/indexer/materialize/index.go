@@ -48,10 +48,14 @@ func New(schema postgres.Schema, d postgres.Definition, now time.Time, log *slog
 		if rules[typ] == nil {
 			rules[typ] = m.Compile(typ, model.Clock{Param: d.ClockParam, Tick: d.ClockTick})
 			engines[typ] = engine.New(rules[typ], now)
+			engines[typ].IgnoreCase(table.IgnoredCase, variantLogger(log))
 			x.engines = append(x.engines, engines[typ])
 		}
 		x.Tables = append(x.Tables, layout.New(table, engines[typ], log))
 		_, _ = fmt.Fprintln(digest, table.ID, typ, table.ObjectType, table.Relations, table.Dropped)
+		if table.IgnoredCase.Users {
+			_, _ = fmt.Fprintln(digest, table.IgnoredCase)
+		}
 		if table.FollowsModel {
 			_, _ = fmt.Fprintln(digest, table.Targets())
 		}
@@ -61,6 +65,17 @@ func New(schema postgres.Schema, d postgres.Definition, now time.Time, log *slog
 	}
 	x.Fingerprint = fmt.Sprintf("%x", digest.Sum(nil)[:12])
 	return x, nil
+}
+
+// variantLogger warns of the first ids that are spelled in two ways.
+func variantLogger(log *slog.Logger) func(id, variant string) {
+	const logged = 20
+	count := 0
+	return func(id, variant string) {
+		if count++; count <= logged {
+			log.Warn("OpenFGA's database may take two ids for one, so access that depends on whether it does has no rows; spell them alike", "id", id, "variant", variant)
+		}
+	}
 }
 
 // Add takes a tuple before Build.

@@ -34,6 +34,9 @@ type Mirror func(context.Context, []tuple.Key) (map[tuple.Key]tuple.Tuple, error
 
 // Feed follows one store. It is not safe for concurrent use.
 type Feed struct {
+	// Aliases, unless nil, sees each entry, and names the other keys that it may have changed. They are read from OpenFGA.
+	Aliases func(tuple.Change) []tuple.Key
+
 	reader
 	history history
 	settler settler

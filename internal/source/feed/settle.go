@@ -109,6 +109,11 @@ func (f *Feed) resolve(ctx context.Context, entries []openfga.Entry, out *change
 		if _, changedRecently := s.recent[e.Key]; out.put(e.Change) || changedRecently {
 			unsure[e.Key] = true
 		}
+		if f.Aliases != nil {
+			for _, alias := range f.Aliases(e.Change) {
+				unsure[alias] = true
+			}
+		}
 		if e.Time.After(s.newest) {
 			s.newest = e.Time
 		}

@@ -1,0 +1,34 @@
+package spelling_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/eval/spelling"
+	"github.com/fgaindex/fgaindex/internal/tuple"
+)
+
+func TestVariants(t *testing.T) {
+	for pair, same := range map[[2]string]bool{
+		{"anne", "ANNE"}: true, {"jose", "José"}: true, {"jose\u0301", "josé"}: true, {"аня", "АНЯ"}: true,
+		{"strasse", "straße"}: true, {"strase", "straße"}: true, {"anne", "ａｎｎｅ"}: true, {"anne", "anne\u00a0"}: true,
+		{"anne", "an\u200bne"}: true, {"a😀", "a😎"}: true,
+		{"anne", "anna"}: false, {"a-b", "ab"}: false, {"a.b", "a_b"}: false, {"u1", "u01"}: false, {"李", "王"}: false,
+	} {
+		index := spelling.NewIndex()
+		index.Add(pair[0])
+		index.Add(pair[1])
+		require.Equal(t, same, len(index.Variants(pair[0])) == 1, pair)
+		index.Remove(pair[1])
+		require.Empty(t, index.Variants(pair[0]), pair)
+	}
+}
+
+func TestADeleteHasTheAliasesThatWereWritten(t *testing.T) {
+	index, written := spelling.NewIndex(), tuple.Tuple{Key: tuple.ParseKey("document:a#viewer@user:anne")}
+	require.Empty(t, index.Aliases(tuple.Change{Tuple: written}))
+	require.Empty(t, index.Aliases(tuple.Change{Tuple: written, Deleted: true}))
+	shouted := tuple.Tuple{Key: tuple.ParseKey("document:A#VIEWER@User:Anne")}
+	require.Contains(t, index.Aliases(tuple.Change{Tuple: shouted, Deleted: true}), written.Key)
+}
