@@ -16,6 +16,32 @@ BEGIN
             FROM _cursor c);
 END $$;
 
+-- Opens a new private table to the roles that read the others, such as queryapi's and a backup's.
+CREATE FUNCTION _share(private regclass) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    reader text;
+BEGIN
+    FOR reader IN SELECT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
+        FROM pg_class c, aclexplode(c.relacl) a
+        WHERE c.oid = '_definition'::regclass AND a.privilege_type = 'SELECT' AND a.grantee <> c.relowner
+    LOOP
+        EXECUTE format('GRANT SELECT ON %s TO %s', private, reader);
+    END LOOP;
+END $$;
+
+-- An indexer of format 1 may lead until a newer one has upgraded the access tables. After that it would leave
+-- their audiences behind. It announces itself in _indexers each time it asks for the lease, and is stopped there.
+CREATE FUNCTION _refuse_format_1() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF EXISTS (SELECT FROM _definition, jsonb_array_elements(tables) t WHERE t ->> 'format' IS NOT NULL) THEN
+        RAISE EXCEPTION 'a newer release of fgaindex has upgraded the schema; upgrade this one';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER _refuse_format_1 BEFORE INSERT ON _indexers EXECUTE FUNCTION _refuse_format_1();
+
 -- Noticing a restore or a failover ------------------------------------------------------------------
 
 -- The next value of a counter that must not repeat even if the database goes back in time.

@@ -6,18 +6,20 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-
-	"github.com/jackc/pgx/v5"
 )
 
-// Layout is the way rows are stored.
+// Layout is the way the public rows are stored.
 type Layout string
 
 // The layouts.
 const (
-	Flat    Layout = "flat"    // a row for each subject and object
-	Compact Layout = "compact" // subjects belong to shared audiences, and objects grant to audiences
+	Flat    Layout = "flat"    // the public name is a real table, with a row for each subject and object
+	Compact Layout = "compact" // the public name is a view of the audiences
 )
+
+// Format is the current way of storing a table: as audiences, under either layout.
+// In format 1 a flat table had none, and kept its hidden rows in a second flat table.
+const Format = 2
 
 // MaxNameBytes is the length at which Postgres cuts an identifier.
 const MaxNameBytes = 63
@@ -38,18 +40,21 @@ const (
 // Table is the index of one subject type against one object type.
 type Table struct {
 	Schema      string   `json:"-"`
-	ID          int      `json:"id"` // part of every private name; a new layout or id type gets a new one
+	ID          int      `json:"id"` // part of every private name; a new id type gets a new one
+	Format      int      `json:"format,omitempty"`
 	SubjectType string   `json:"subject_type"`
 	ObjectType  string   `json:"object_type"`
 	SubjectID   IDType   `json:"subject_id"`
 	ObjectID    IDType   `json:"object_id"`
 	Layout      Layout   `json:"layout"`
 	Relations   []string `json:"relations"`
-	Dropped     []string `json:"dropped"` // the Relations that the model lacks; they have no rows
+	Dropped     []string `json:"missing"` // the Relations that the model lacks; they have no rows
 	// FollowsModel is set when the settings ask for EveryRelation. Relations then has those of the current model.
 	FollowsModel bool `json:"follows_model,omitempty"`
 	// IgnoredCase is the same in all tables of a store.
 	IgnoredCase IgnoredCase `json:"ignored_case,omitzero"`
+
+	AudienceEvents bool `json:"audience_events,omitempty"` // events tell of each change to an object's audiences
 
 	SortKeys []SortKey `json:"-"` // those that are installed
 }
@@ -59,7 +64,7 @@ func Tables(schema string, targets []Target, layout Layout, ids map[string]IDTyp
 	var tables []Table
 	for _, target := range targets {
 		t := Table{
-			Schema: schema, SubjectType: target.SubjectType, ObjectType: target.ObjectType, Layout: layout,
+			Schema: schema, Format: Format, SubjectType: target.SubjectType, ObjectType: target.ObjectType, Layout: layout,
 			SubjectID: cmp.Or(ids[target.SubjectType], Text), ObjectID: cmp.Or(ids[target.ObjectType], Text),
 		}
 		i := slices.IndexFunc(tables, func(o Table) bool { return o.Name("") == t.Name("") })
@@ -111,10 +116,19 @@ func (t Table) SamePair(o Table) bool {
 	return t.SubjectType == o.SubjectType && t.ObjectType == o.ObjectType
 }
 
-// SameShape reports whether both tables are made of the same SQL objects.
-func (t Table) SameShape(o Table) bool {
-	return t.SamePair(o) && t.Layout == o.Layout && t.SubjectID == o.SubjectID && t.ObjectID == o.ObjectID
+// SameIDs reports whether both tables can be stored in the same audiences.
+func (t Table) SameIDs(o Table) bool {
+	return t.SamePair(o) && t.SubjectID == o.SubjectID && t.ObjectID == o.ObjectID
 }
+
+// SameShape reports whether both tables have the same public table or view.
+func (t Table) SameShape(o Table) bool { return t.SameIDs(o) && t.Layout == o.Layout }
+
+// Outdated reports whether the table is stored in an earlier format. The next leader upgrades it.
+func (t Table) Outdated() bool { return t.Format < Format }
+
+// HasAudiences reports whether the tables that readers need are there.
+func (t Table) HasAudiences() bool { return !t.Outdated() || t.Layout == Compact }
 
 // Serves reports whether the table has the rows of a relation.
 func (t Table) Serves(relation string) bool {
@@ -124,47 +138,4 @@ func (t Table) Serves(relation string) bool {
 // Target names one of the table's relations.
 func (t Table) Target(relation string) Target {
 	return Target{ObjectType: t.ObjectType, Relation: relation, SubjectType: t.SubjectType}
-}
-
-// Name gives a public name, unquoted: Name("ids") is user_document_ids.
-func (t Table) Name(suffix string) string { return t.SubjectType + "_" + t.ObjectType + "_" + suffix }
-
-// Public gives Name with its schema, quoted for SQL.
-func (t Table) Public(suffix string) string {
-	return pgx.Identifier{t.Schema, t.Name(suffix)}.Sanitize()
-}
-
-// Private gives the name of a private SQL object with its schema, quoted for SQL.
-func (t Table) Private(suffix string) string {
-	return pgx.Identifier{t.Schema, fmt.Sprintf("_%d_%s", t.ID, suffix)}.Sanitize()
-}
-
-// Access is the public table, or view: (SubjectColumn, relation, ObjectColumn).
-func (t Table) Access() string { return t.Public("access") }
-
-// Hidden is the private table, or view, with the columns of Access. Its subject column is always text.
-// Its name outlasts a change of layout, so that a function which is running at that moment still finds it.
-func (t Table) Hidden() string { return pgx.Identifier{t.Schema, "_" + t.Name("hidden")}.Sanitize() }
-
-// Members is the compact layout's (subject, audience).
-func (t Table) Members() string { return t.Private("shown_members") }
-
-// Grants is the compact layout's (audience, relation, object). Access joins it with Members.
-func (t Table) Grants() string { return t.Private("shown_grants") }
-
-// HiddenMembers is to Hidden what Members is to Access.
-func (t Table) HiddenMembers() string { return t.Private("hidden_members") }
-
-// HiddenGrants is to Hidden what Grants is to Access.
-func (t Table) HiddenGrants() string { return t.Private("hidden_grants") }
-
-// SubjectColumn is the subject's column, quoted for SQL.
-func (t Table) SubjectColumn() string { return pgx.Identifier{t.SubjectType + "_id"}.Sanitize() }
-
-// ObjectColumn is the object's column, quoted for SQL.
-func (t Table) ObjectColumn() string {
-	if t.SubjectType == t.ObjectType {
-		return `"object_id"`
-	}
-	return pgx.Identifier{t.ObjectType + "_id"}.Sanitize()
 }

@@ -23,6 +23,9 @@ type Indexer struct {
 	Layout  catalog.Layout
 	IDTypes map[string]catalog.IDType
 
+	ReplacePublished bool
+	AudienceEvents   bool
+
 	ClockParam string
 	ClockTick  time.Duration
 
@@ -74,6 +77,7 @@ func (x *Indexer) settings() []setting {
 		many("index", &x.Index, target, "", "what to index, such as document#can_view, folder#* or report#viewer@employee").starts("What to index"),
 		one("layout", &x.Layout, choice(catalog.Flat, catalog.Compact), "flat", "how rows are stored"),
 		many("id-type", &x.idTypes, idType, "", "the Postgres type of a type's ids, if not text, such as document=uuid or user=bigint").orMapping(x.addIDTypes),
+		one("replace-published", &x.ReplacePublished, boolean, "false", "change the layout or id types even though a publication takes every table of the schema"),
 		one("clock-param", &x.ClockParam, text, "", "the condition parameter that means now, such as current_time"),
 		one("clock-tick", &x.ClockTick, duration(time.Millisecond), "1s", "how often to evaluate clock conditions that cannot be scheduled"),
 		one("reconcile", &x.Reconcile, schedule, "@hourly", "when to compare the index with OpenFGA: a cron expression, or off").starts("Keeping up"),
@@ -87,6 +91,7 @@ func (x *Indexer) settings() []setting {
 		one("migrate", &x.Migrate, boolean, "true", "create and upgrade the schema at start"),
 		one("lease", &x.Lease, duration(100*time.Millisecond), "9s", "how long a silent leader keeps its store"),
 		one("outbox-limit", &x.OutboxLimit, number(1), "10000", "the most unpublished events of a store; more become one reset").starts("Events"),
+		one("audience-events", &x.AudienceEvents, boolean, "false", "also publish each change to an object's audiences, for search engines"),
 		one("nats-url", &n.URL, natsURLs, "", "publish events to these NATS servers, such as nats://localhost:4222").env("NATS_URL"),
 		one("nats-creds", &n.CredentialsFile, path, "", "a NATS credentials file").env("NATS_CREDS"),
 		one("nats-token", &n.Token, secret, "", "a NATS token").env("NATS_TOKEN").withoutFlag(),

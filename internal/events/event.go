@@ -15,18 +15,20 @@ const (
 	Grant      Op = "grant"      // each of Users gained each of Objects
 	Revoke     Op = "revoke"     // each of Users lost each of Objects
 	Invalidate Op = "invalidate" // access to Objects changed in a way that no row shows
+	Audiences  Op = "audiences"  // each of Objects now has exactly Audiences
 	Reset      Op = "reset"      // anything in the store may have changed, for Reason
 )
 
 // Event is one message. Its JSON is the message's body.
 type Event struct {
-	Seq      int64    `json:"seq"` // increases within a store, possibly with gaps
-	Op       Op       `json:"op"`
-	Type     string   `json:"type,omitempty"`
-	Relation string   `json:"relation,omitempty"`
-	Users    []string `json:"users,omitempty"`   // with their type: user:anne, user:*
-	Objects  []string `json:"objects,omitempty"` // with their type: document:a
-	Reason   string   `json:"reason,omitempty"`
+	Seq       int64    `json:"seq"` // increases within a store, possibly with gaps
+	Op        Op       `json:"op"`
+	Type      string   `json:"type,omitempty"`
+	Relation  string   `json:"relation,omitempty"`
+	Users     []string `json:"users,omitempty"`    // with their type: user:anne, user:*
+	Objects   []string `json:"objects,omitempty"`  // with their type: document:a
+	Audiences []string `json:"audiences,omitzero"` // empty, but not nil, for objects that have none
+	Reason    string   `json:"reason,omitempty"`
 }
 
 // Outbox holds one store's unpublished events.

@@ -18,7 +18,11 @@ func (e Event) Subject(storeID string) string {
 	if e.Op == Reset {
 		return subjectRoot + escape(storeID) + ".reset"
 	}
-	return subjectRoot + escape(storeID) + ".access." + escape(e.Type) + "." + escape(e.Relation)
+	kind := ".access."
+	if e.Op == Audiences {
+		kind = ".audiences."
+	}
+	return subjectRoot + escape(storeID) + kind + escape(e.Type) + "." + escape(e.Relation)
 }
 
 // escape makes one token of any name, and different tokens of different names.

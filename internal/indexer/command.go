@@ -12,6 +12,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
 	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
@@ -93,12 +94,12 @@ func (s *store) createEmpty(ctx context.Context, tx pgx.Tx) error {
 		return err
 	}
 	for _, t := range empty.Tables {
-		if err := t.Create(ctx, tx); err != nil {
+		if err := t.Create(ctx, tx, nil); err != nil {
 			return err
 		}
-		if err := t.Publish(ctx, tx, nil); err != nil {
-			return err
-		}
+	}
+	if _, err := layout.Publish(ctx, tx, empty.Tables, nil); err != nil {
+		return err
 	}
 	var b pgx.Batch
 	s.schema.Define(&b, d)
@@ -128,6 +129,7 @@ func (s *store) useStoredSettings(d postgres.Definition) {
 		for _, target := range t.Targets() {
 			settings.Index, settings.Layout = append(settings.Index, target), t.Layout
 			settings.IDTypes[t.SubjectType], settings.IDTypes[t.ObjectType] = t.SubjectID, t.ObjectID
+			settings.AudienceEvents = t.AudienceEvents
 		}
 	}
 	if s.settings = &settings; s.ModelID == "" && d.Pinned {

@@ -75,8 +75,8 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	// A table that only changes layout is compared in the one that it has.
 	built := stored.Fingerprint != ""
 	for i, t := range wanted.Tables {
-		if old, ok := findSamePair(stored.Tables, t); ok && old.SubjectID == t.SubjectID && old.ObjectID == t.ObjectID {
-			wanted.Tables[i].ID, wanted.Tables[i].Layout = old.ID, old.Layout
+		if old, ok := findSamePair(stored.Tables, t); ok && old.SameIDs(t) {
+			wanted.Tables[i].Format, wanted.Tables[i].Layout = old.Format, old.Layout
 		}
 	}
 	x, err := materialize.New(s.schema, wanted, time.Now(), s.log)

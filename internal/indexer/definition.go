@@ -39,7 +39,7 @@ func (s *store) fetchModelRetrying(ctx context.Context, ping bool) (modelState, 
 	return openfga.Persist(ctx, s.log, func() (modelState, error) { return s.fetchModel(ctx, ping) })
 }
 
-// tables gives the tables that the settings ask for. One that keeps its shape keeps its id.
+// tables gives the tables that the settings ask for. One that keeps its id types keeps its id, and so its audiences.
 func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 	tables, err := catalog.Tables(s.Schema, s.settings.Index, s.settings.Layout, s.settings.IDTypes)
 	lastID := 0
@@ -50,7 +50,8 @@ func (s *store) tables(stored []catalog.Table) ([]catalog.Table, error) {
 		if len(stored) > 0 {
 			tables[i].IgnoredCase = stored[0].IgnoredCase // until a pipeline has asked OpenFGA
 		}
-		if old, ok := findSamePair(stored, tables[i]); ok && old.SameShape(tables[i]) {
+		tables[i].AudienceEvents = s.settings.AudienceEvents
+		if old, ok := findSamePair(stored, tables[i]); ok && old.SameIDs(tables[i]) {
 			tables[i].ID = old.ID
 		} else {
 			lastID++

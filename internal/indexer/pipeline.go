@@ -137,7 +137,7 @@ func (p *pipeline) prepare(seen modelState, clock time.Time) (postgres.Definitio
 	stored.Tables = slices.Clone(stored.Tables)
 	for i, t := range stored.Tables {
 		if slices.Contains(p.droppedTables, t.ID) {
-			stored.Tables[i].Layout = "" // no shape is the same as that, so the table is made anew
+			stored.Tables[i].ObjectID = "" // no id type is the same as that, so the table is made anew
 		}
 	}
 	wanted, err := p.define(stored, seen)

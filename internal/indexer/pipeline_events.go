@@ -7,6 +7,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
 )
 
 // unseenConditions is the reason for a reset where rows were compared, which cannot show that a candidate's condition changed.
@@ -18,6 +19,10 @@ const (
 	maxEventIDs   = 100_000
 	maxEventBytes = 256 << 10
 )
+
+var eventOps = map[layout.ChangeKind]events.Op{
+	layout.Gained: events.Grant, layout.Lost: events.Revoke, layout.Unshown: events.Invalidate, layout.Regranted: events.Audiences,
+}
 
 // queueEvents queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
 func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset string) bool {
@@ -38,7 +43,8 @@ func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset 
 		if reset != "" {
 			break
 		}
-		for _, e := range plan.Events() {
+		for _, c := range plan.Changes() {
+			e := events.Event{Op: eventOps[c.Kind], Type: c.ObjectType, Relation: c.Relation, Users: c.Subjects, Objects: c.Objects, Audiences: c.Audiences}
 			if ids += len(e.Users) + len(e.Objects); ids > maxEventIDs {
 				reset = "a change was too large to list"
 				break

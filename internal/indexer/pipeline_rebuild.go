@@ -3,7 +3,6 @@ package indexer
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -98,62 +97,40 @@ func (r *rebuildJob) writeTables(ctx context.Context, tx pgx.Tx) (retired []cata
 	if err := r.requireBudget(); err != nil {
 		return nil, err
 	}
-	var wanted []catalog.Table
 	for _, t := range r.index.Tables {
 		if err := r.writeTable(ctx, tx, t); err != nil {
 			return nil, err
 		}
-		wanted = append(wanted, t.Table)
 	}
 	// From here on readers may have to wait for a lock, so nothing slow is left.
-	outgoing := slices.DeleteFunc(slices.Clone(r.definition.Tables), func(old catalog.Table) bool {
-		return slices.ContainsFunc(wanted, func(t catalog.Table) bool { return t.ID == old.ID })
-	})
-	if err := layout.Lock(ctx, tx, outgoing); err != nil {
-		return nil, err
-	}
-	for _, old := range outgoing {
-		if _, replaced := findSamePair(wanted, old); !replaced {
-			kept, err := layout.Retire(ctx, tx, old)
-			if err != nil {
-				return nil, err
-			}
-			if old.Relations, old.Dropped = []string{}, nil; kept {
-				retired = append(retired, old)
-			}
-		}
-	}
-	for _, t := range r.index.Tables {
-		if err := t.Publish(ctx, tx, r.definition.Tables); err != nil {
-			return nil, err
-		}
-	}
-	return retired, nil
+	return layout.Publish(ctx, tx, r.index.Tables, r.definition.Tables)
 }
 
 // exists reports whether the table is in the database in this shape.
 func (r *rebuildJob) exists(t *layout.Table) bool {
 	old, ok := findSamePair(r.definition.Tables, t.Table)
-	return ok && old.ID == t.ID
+	return ok && old.ID == t.ID && old.Layout == t.Layout
 }
 
+// writeTable fills the parts of a table that are new, and corrects the others.
 func (r *rebuildJob) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
 	if r.exists(t) && !r.first {
 		r.setActivity("comparing %s with the model", t.Name("access"))
-		written, swept, err := materialize.Repair(ctx, tx, t)
-		if r.written = append(r.written, written...); swept && r.reset == "" {
-			r.reset = "stray rows were removed"
-		}
+	} else {
+		r.setActivity("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
+	}
+	if err := t.Create(ctx, tx, r.definition.Tables); err != nil {
 		return err
 	}
-	r.setActivity("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
-	if !r.exists(t) {
-		if err := t.Create(ctx, tx); err != nil {
-			return err
-		}
+	rows, err := t.Fill(ctx, tx, r.first)
+	if err != nil {
+		return err
 	}
-	rows, err := t.Fill(ctx, tx)
-	r.filled += rows
+	written, swept, err := materialize.Repair(ctx, tx, t)
+	r.filled, r.written = r.filled+rows, append(r.written, written...)
+	if swept && r.reset == "" {
+		r.reset = "stray rows were removed"
+	}
 	return err
 }
 

@@ -118,7 +118,7 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 	}
 	for _, table := range wanted.Tables {
 		if old, existed := findSamePair(stored.Tables, table); existed && !old.SameShape(table) {
-			if err := layout.RequireReplaceable(ctx, s.pool, old, table); err != nil {
+			if err := layout.RequireReplaceable(ctx, s.pool, old, table, s.settings.ReplacePublished); err != nil {
 				return err
 			}
 		}

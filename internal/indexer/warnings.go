@@ -48,7 +48,7 @@ func (s *store) losses(ctx context.Context, q postgres.Querier, stored, wanted [
 			continue
 		}
 		warnings = append(warnings, fmt.Sprintf("%s would be replaced: it is %s, and would be %s", name, describeShape(old), describeShape(next)))
-		if err := layout.RequireReplaceable(ctx, q, old, next); err != nil {
+		if err := layout.RequireReplaceable(ctx, q, old, next, s.settings.ReplacePublished); err != nil {
 			warnings = append(warnings, "`indexer run` would refuse: "+err.Error())
 		}
 	}

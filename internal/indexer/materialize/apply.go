@@ -22,6 +22,13 @@ func (w Written) Rows() (rows int) {
 	return rows
 }
 
+func (w Written) flatRows() (rows int) {
+	for _, p := range w {
+		rows += p.FlatRows
+	}
+	return rows
+}
+
 // plan works out the edits of each table.
 func (x *Index) plan(edits [][]layout.Edit, sets *set.Algebra) (w Written) {
 	for i, t := range x.Tables {
@@ -44,7 +51,8 @@ func (x *Index) queue(b *pgx.Batch, w Written, edits [][]layout.Edit) {
 
 // Apply takes tuple changes and the passing of time, and queues the mirror's changes. If their
 // effect is at most budget rows it queues that too, even on objects that the backlog holds. If not,
-// the effect joins the backlog and the subjects that it touches go stale.
+// the effect joins the backlog and the subjects that it touches go stale. Where only the flat tables
+// make it large, the audiences are written at once: in steps they would move object by object.
 func (x *Index) Apply(b *pgx.Batch, tuples []tuple.Change, now time.Time, budget int) Written {
 	x.schema.ApplyTuples(b, tuples)
 	x.Evaluate(tuples, now)
@@ -56,7 +64,7 @@ func (x *Index) Apply(b *pgx.Batch, tuples []tuple.Change, now time.Time, budget
 			for _, c := range values.TakeChanges() {
 				e := layout.Edit{Cell: layout.Cell{Relation: uint32(relation), Object: c.Object}}
 				if stored, behind := x.backlog.stored[key{i, e.Cell}]; behind {
-					e.Old, e.New = stored, t.RowsOf(c.Object, shift(stored.Value(&sets), c, &sets), &sets)
+					e.Old, e.New = stored, t.Update(c.Object, stored, &sets, func(v engine.Value) engine.Value { return shift(v, c, &sets) })
 				} else {
 					e.Old, e.New = t.RowsOf(c.Object, c.Old, &sets), t.RowsOf(c.Object, c.New, &sets)
 				}
@@ -69,10 +77,29 @@ func (x *Index) Apply(b *pgx.Batch, tuples []tuple.Change, now time.Time, budget
 		x.queue(b, w, edits)
 		return w
 	}
+	var written Written
+	if w.Rows()-w.flatRows() <= budget {
+		written = x.queueAudiences(b, edits, &sets)
+	}
 	for i, t := range x.Tables {
 		x.schema.Postpone(b, t.ID, touched(t, changes[i], &sets), x.postpone(i, edits[i], &sets))
 	}
-	return nil
+	return written
+}
+
+// queueAudiences makes the edits to all but the flat tables, and reduces them to what is left.
+func (x *Index) queueAudiences(b *pgx.Batch, edits [][]layout.Edit, sets *set.Algebra) Written {
+	now := make([][]layout.Edit, len(edits))
+	for i := range edits {
+		for j, e := range edits[i] {
+			e.New = e.New.WithFlatCopyOf(e.Old)
+			now[i] = append(now[i], e)
+			edits[i][j].Old = e.New
+		}
+	}
+	w := x.plan(now, sets)
+	x.queue(b, w, now)
+	return w
 }
 
 // shift makes one change to a stored value that lags behind it, and nothing more.

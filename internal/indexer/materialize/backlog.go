@@ -52,7 +52,7 @@ func (x *Index) postpone(table int, edits []layout.Edit, sets *set.Algebra) (obj
 			log.stored[k], log.finish = e.Old, append(log.finish, k)
 			objects = append(objects, t.ObjectName(e.Object))
 		}
-		if lost := sets.Minus(e.Old.Value(sets).Certain, e.New.Value(sets).Certain); lost != nil {
+		if lost := sets.Minus(t.PublicValue(e.Old, sets).Certain, e.New.Value(sets).Certain); lost != nil {
 			base, extra := lost.Parts()
 			l := loss{base: base}
 			if len(extra) > 0 {
@@ -128,14 +128,21 @@ func (x *Index) stepEdits(keys []key, revoking bool, sets *set.Algebra) [][]layo
 			continue
 		}
 		t, stored := x.Tables[k.table], x.backlog.stored[k]
-		v := t.Values[k.Relation].Value(k.Object)
-		if revoking && sets.Minus(v.Certain, stored.Value(sets).Certain) != nil { // leave its gains for later
-			v = engine.Combine(v, stored.Value(sets), sets.Intersect)
+		current, rows := t.Values[k.Relation].Value(k.Object), t.Wanted(k.Cell, sets)
+		if revoking {
+			rows = t.Update(k.Object, stored, sets, func(old engine.Value) engine.Value { return withoutGains(current, old, sets) })
 		}
 		taken[k] = true
-		edits[k.table] = append(edits[k.table], layout.Edit{Cell: k.Cell, Old: stored, New: t.RowsOf(k.Object, v, sets)})
+		edits[k.table] = append(edits[k.table], layout.Edit{Cell: k.Cell, Old: stored, New: rows})
 	}
 	return edits
+}
+
+func withoutGains(current, old engine.Value, sets *set.Algebra) engine.Value {
+	if sets.Minus(current.Certain, old.Certain) == nil {
+		return current
+	}
+	return engine.Combine(current, old, sets.Intersect)
 }
 
 // Resume prepares a loaded index to go on from the rows that are stored, with the backlog that

@@ -52,10 +52,10 @@ func New(schema postgres.Schema, d postgres.Definition, now time.Time, log *slog
 			x.engines = append(x.engines, engines[typ])
 		}
 		x.Tables = append(x.Tables, layout.New(table, engines[typ], log))
-		_, _ = fmt.Fprintln(digest, table.ID, typ, table.ObjectType, table.Relations, table.Dropped)
 		if table.IgnoredCase.Users {
 			_, _ = fmt.Fprintln(digest, table.IgnoredCase)
 		}
+		_, _ = fmt.Fprintln(digest, table.ID, table.Format, table.Layout, typ, table.ObjectType, table.Relations, table.Dropped, table.AudienceEvents)
 		if table.FollowsModel {
 			_, _ = fmt.Fprintln(digest, table.Targets())
 		}

@@ -17,8 +17,8 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
-	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
@@ -30,21 +30,25 @@ type stored struct {
 	definition postgres.Definition
 	index      *materialize.Index
 	replayed   map[string]bool
+	audiences  map[string][]string // by object#relation, also from events alone
 }
 
-func newStored(t *testing.T, pool *pgxpool.Pool, m randomModel, layout catalog.Layout) *stored {
-	schema := postgres.Schema(fmt.Sprint(t.Name(), layout)[len("TestRowsAgreeWithTheOracleAndWithCheck"):])
-	s := &stored{T: t, Writer: postgres.Writer{Schema: schema, Pool: pool}, replayed: map[string]bool{}}
-	s.definition = define(t, m, string(schema), layout, "document")
+func newStored(t *testing.T, pool *pgxpool.Pool, m randomModel, kind catalog.Layout) *stored {
+	schema := postgres.Schema(fmt.Sprint(t.Name(), kind)[len("TestRowsAgreeWithTheOracleAndWithCheck"):])
+	s := &stored{T: t, Writer: postgres.Writer{Schema: schema, Pool: pool}, replayed: map[string]bool{}, audiences: map[string][]string{}}
+	s.definition = define(t, m, string(schema), kind, "document")
+	s.definition.Tables[0].AudienceEvents = true
 	s.index = build(t, s.definition, nil, epoch)
 	require.NoError(t, schema.Migrate(t.Context(), pool))
 	require.NoError(t, s.Write(t.Context(), func(tx pgx.Tx) error {
 		table := s.index.Tables[0]
-		require.NoError(t, table.Create(t.Context(), tx))
-		_, err := table.Fill(t.Context(), tx)
+		require.NoError(t, table.Create(t.Context(), tx, nil))
+		_, err := table.Fill(t.Context(), tx, true)
 		require.NoError(t, err)
 		_, err = tx.Exec(t.Context(), schema.SQL(`UPDATE {schema}._cursor SET synced_at = now()`))
-		return errors.Join(err, table.Publish(t.Context(), tx, nil))
+		require.NoError(t, err)
+		_, err = layout.Publish(t.Context(), tx, s.index.Tables, nil)
+		return err
 	}))
 	return s
 }
@@ -52,12 +56,17 @@ func newStored(t *testing.T, pool *pgxpool.Pool, m randomModel, layout catalog.L
 func (s *stored) commit(b *pgx.Batch, written materialize.Written) {
 	require.NoError(s, s.Write(s.Context(), func(tx pgx.Tx) error { return tx.SendBatch(s.Context(), b).Close() }))
 	for _, plan := range written {
-		for _, e := range plan.Events() {
-			for _, user := range e.Users {
+		for _, e := range plan.Changes() {
+			if e.Kind == layout.Regranted {
+				for _, object := range e.Objects {
+					s.audiences[object+"#"+e.Relation] = e.Audiences
+				}
+			}
+			for _, user := range e.Subjects {
 				for _, object := range e.Objects {
 					row := object + "#" + e.Relation + "@" + user
-					require.Equal(s, e.Op == events.Revoke, s.replayed[row], "a needless %s of %s", e.Op, row)
-					if s.replayed[row] = true; e.Op == events.Revoke {
+					require.Equal(s, e.Kind == layout.Lost, s.replayed[row], "a needless change of %s", row)
+					if s.replayed[row] = true; e.Kind == layout.Lost {
 						delete(s.replayed, row)
 					}
 				}
@@ -97,7 +106,8 @@ func (s *stored) check() (allowed map[string]bool) {
 	const everyQuestion = `SELECT format('document:%s#r%s@user:%s', d, r, u) FROM generate_series(0, 12) u, generate_series(0, 3) r, `
 	listed := s.query(everyQuestion + `{schema}.user_document_ids(u::text, 'r' || r) d`)
 	require.Equal(s, listed, s.query(everyQuestion+`generate_series(0, 3) d WHERE {schema}.user_document_allowed(u::text, 'r' || r, d::text)`))
-	maybe := s.query(`SELECT format('document:%s#%s@user:%s', document_id, relation, user_id) FROM {schema}._user_document_hidden`)
+	maybe := s.query(`SELECT format('document:%s#%s@user:%s', document_id, relation, user_id) FROM ` + s.definition.Tables[0].Hidden() + ` h`)
+	s.checkAudiences(listed, maybe)
 	allowed = map[string]bool{}
 	for node, halves := range answers(s.index) {
 		for user := range stranger + 1 {

@@ -49,7 +49,7 @@ func (x *Index) Built() bool { return x.ModelID != "" }
 // Table gives the table of a pair of types, or nil.
 func (x *Index) Table(subjectType, objectType string) *catalog.Table {
 	i := slices.IndexFunc(x.Tables, func(t catalog.Table) bool { return t.SubjectType == subjectType && t.ObjectType == objectType })
-	if i < 0 {
+	if i < 0 || !x.Tables[i].HasAudiences() { // OpenFGA answers until the indexer has upgraded the table
 		return nil
 	}
 	return &x.Tables[i]

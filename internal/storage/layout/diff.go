@@ -15,11 +15,13 @@ import (
 func (t *Table) Diff(ctx context.Context, q postgres.Querier, objects []string) (edits []Edit, strays int, err error) {
 	var sets set.Algebra
 	at := map[Cell]int{}
-	differs := func(s slot, stored *set.Set) {
+	differs := func(s entry, stored *set.Set) {
 		i, ok := at[s.cell()]
 		if !ok {
 			want := t.Wanted(s.cell(), &sets)
-			i, at[s.cell()], edits = len(edits), len(edits), append(edits, Edit{Cell: s.cell(), Old: want, New: want})
+			i = len(edits)
+			at[s.cell()] = i
+			edits = append(edits, Edit{Cell: s.cell(), Old: want, New: want})
 		}
 		edits[i].Old[s.part()] = stored
 	}
@@ -31,19 +33,21 @@ func (t *Table) Diff(ctx context.Context, q postgres.Querier, objects []string) 
 		}
 	}
 	found := make([]roaring.Bitmap, len(t.Relations)*parts)
-	for i, sheet := range t.sheets {
-		n, err := sheet.scan(ctx, q, objects, func(s slot, stored *set.Set) {
-			if found[s.relation].Add(s.object); !set.Equal(stored, t.Wanted(s.cell(), &sets)[s.part()]) {
+	for _, store := range t.unfilled() {
+		n, err := store.scan(ctx, q, objects, func(s entry, stored *set.Set) {
+			found[s.relation].Add(s.object)
+			if !set.Equal(stored, t.Wanted(s.cell(), &sets)[s.part()]) {
 				differs(s, stored)
 			}
 		})
 		if err != nil {
 			return nil, 0, err
 		}
-		if strays += n; scope != nil && scope.IsEmpty() {
+		strays += n
+		if scope != nil && scope.IsEmpty() {
 			continue
 		}
-		for s := range t.wanted(i) {
+		for s := range t.wanted(store) {
 			if !found[s.relation].Contains(s.object) && (scope == nil || scope.Contains(s.object)) {
 				differs(s, nil)
 			}
@@ -54,7 +58,7 @@ func (t *Table) Diff(ctx context.Context, q postgres.Querier, objects []string) 
 
 // Sweep deletes stray rows. It may take sound ones with them, so Diff must follow.
 func (t *Table) Sweep(ctx context.Context, tx pgx.Tx) error {
-	for _, s := range t.sheets {
+	for _, s := range t.stores {
 		if err := s.sweep(ctx, tx); err != nil {
 			return err
 		}

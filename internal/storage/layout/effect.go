@@ -40,7 +40,7 @@ func (t *Table) Effect(ctx context.Context, q postgres.Querier, excused []string
 			return
 		}
 	}
-	for _, c := range p.shown {
+	for _, c := range p.public {
 		note(c, c.gained, &effect.Gained, &effect.GainedExamples)
 		note(c, c.lost, &effect.Lost, &effect.LostExamples)
 	}

@@ -14,28 +14,28 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// flat is the sheet with a row for each subject of each slot. It keeps nothing in memory.
-type flat struct{ *frame }
+// flat is the public table of the flat layout: a row for each subject of each entry. It keeps nothing in memory.
+type flat struct{ *storeNames }
 
 func (f *flat) create() []string {
 	return []string{
-		f.sql(`CREATE TABLE {draft} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
-		f.sql(`ALTER TABLE {draft} REPLICA IDENTITY FULL`),
+		f.sql(`CREATE TABLE {flat} ({subject} {subject type} NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
+		f.sql(`ALTER TABLE {flat} REPLICA IDENTITY FULL`),
 	}
 }
 
 func (f *flat) index() []string {
 	return []string{
-		f.sql(`CREATE UNIQUE INDEX {index}_key ON {sheet} ({subject key}, {relation key}, {object key})`),
-		f.sql(`CREATE INDEX {index}_object ON {sheet} ({object key}, {relation key})`),
+		f.sql(`CREATE UNIQUE INDEX {index}_key ON {flat} ({subject key}, {relation key}, {object key})`),
+		f.sql(`CREATE INDEX {index}_object ON {flat} ({object key}, {relation key})`),
 	}
 }
 
-func (f *flat) storage() []string { return []string{f.name} }
+func (f *flat) tables() []string { return []string{f.flat} }
 
-func (f *flat) fill(ctx context.Context, tx pgx.Tx, slots iter.Seq2[slot, *set.Set], freeze bool) (rows int64, err error) {
-	err = postgres.Copy(ctx, tx, f.name, freeze, func(w *postgres.CopyWriter) error {
-		for s, subjects := range slots {
+func (f *flat) fill(ctx context.Context, tx pgx.Tx, entries iter.Seq2[entry, *set.Set], freeze bool) (rows int64, err error) {
+	err = postgres.Copy(ctx, tx, f.flat, freeze, func(w *postgres.CopyWriter) error {
+		for s, subjects := range entries {
 			for id := range subjects.All() {
 				if err := w.Row(f.subjects.Name(id), f.labels[s.relation], f.objects.Name(s.object)); err != nil {
 					return err
@@ -48,8 +48,8 @@ func (f *flat) fill(ctx context.Context, tx pgx.Tx, slots iter.Seq2[slot, *set.S
 	return rows, err
 }
 
-func (f *flat) size(slots iter.Seq2[slot, *set.Set]) (rows int64) {
-	for _, subjects := range slots {
+func (f *flat) size(entries iter.Seq2[entry, *set.Set]) (rows int64) {
+	for _, subjects := range entries {
 		rows += int64(subjects.Len())
 	}
 	return rows
@@ -57,10 +57,10 @@ func (f *flat) size(slots iter.Seq2[slot, *set.Set]) (rows int64) {
 
 func (f *flat) restore(context.Context, postgres.Querier) error { return nil }
 
-func (f *flat) scan(ctx context.Context, q postgres.Querier, objects []string, visit func(slot, *set.Set)) (strays int, err error) {
-	from, args := `{sheet}`, []any{}
+func (f *flat) scan(ctx context.Context, q postgres.Querier, objects []string, visit func(entry, *set.Set)) (strays int, err error) {
+	from, args := `{flat}`, []any{}
 	if objects != nil {
-		from, args = `{sheet} WHERE {object} = ANY($1::text[]::{object type}[])`, []any{objects}
+		from, args = `{flat} WHERE {object} = ANY($1::text[]::{object type}[])`, []any{objects}
 	}
 	inIndexOrder := `s.{object}`
 	if f.ObjectID == catalog.Text {
@@ -80,27 +80,28 @@ func (f *flat) scan(ctx context.Context, q postgres.Querier, objects []string, v
 		for _, subject := range subjects {
 			bits.Add(f.subjects.ID(subject))
 		}
-		visit(slot{f.objects.ID(object), relation}, set.FromBase(set.NewBase(bits)))
+		visit(entry{f.objects.ID(object), relation}, set.FromBase(set.NewBase(bits)))
 		return nil
 	})
 	return strays, err
 }
 
 func (f *flat) sweep(ctx context.Context, tx pgx.Tx) error {
-	_, err := tx.Exec(ctx, f.sql(`DELETE FROM {sheet} WHERE relation <> ALL($1::text[])`), slices.Collect(maps.Keys(f.byLabel)))
+	_, err := tx.Exec(ctx, f.sql(`DELETE FROM {flat} WHERE relation <> ALL($1::text[])`), slices.Collect(maps.Keys(f.byLabel)))
 	return err
 }
 
-func (f *flat) plan(changes []change, _ *set.Algebra) (rows int, queue func(*pgx.Batch)) {
+func (f *flat) plan(changes []change, _ *set.Algebra) (rows int, queue queueFunc) {
 	for _, c := range changes {
 		rows += c.lost.Len() + c.gained.Len()
 	}
 	const source = `unnest($1::text[]::{subject type}[], $2::text[], $3::text[]::{object type}[]) r(s, l, o)`
-	return rows, func(b *pgx.Batch) {
-		f.queue(b, `DELETE FROM {sheet} t USING `+source+` WHERE (t.{subject}, t.relation, t.{object}) = (r.s, r.l, r.o)`,
+	return rows, func(b *pgx.Batch) []entry {
+		f.queue(b, `DELETE FROM {flat} t USING `+source+` WHERE (t.{subject}, t.relation, t.{object}) = (r.s, r.l, r.o)`,
 			changes, func(c change) *set.Set { return c.lost })
-		f.queue(b, `INSERT INTO {sheet} SELECT * FROM `+source+` ON CONFLICT DO NOTHING`,
+		f.queue(b, `INSERT INTO {flat} SELECT * FROM `+source+` ON CONFLICT DO NOTHING`,
 			changes, func(c change) *set.Set { return c.gained })
+		return nil
 	}
 }
 

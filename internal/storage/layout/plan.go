@@ -8,42 +8,63 @@ import (
 
 // Plan is the cost and the effect of some edits, worked out without making them.
 type Plan struct {
-	Rows int // to insert and delete
+	Rows     int // to insert and delete
+	FlatRows int // those of Rows that are in the flat layout's public table
 
-	table   *Table
-	queues  [2]func(*pgx.Batch)
-	shown   []change
-	unshown []Cell // whose access changed in a way that no public row shows
+	table     *Table
+	queues    map[store]queueFunc
+	public    []change // to the rows of the public table or view
+	unshown   []Cell   // whose access changed in a way that no public row shows
+	regranted []entry  // known once the plan is queued
 }
 
 // Plan works out edits to distinct cells.
 func (t *Table) Plan(edits []Edit, sets *set.Algebra) *Plan {
-	p := &Plan{table: t}
-	var changes [2][]change
+	p := &Plan{table: t, queues: map[store]queueFunc{}}
+	var changes [parts][]change
 	for _, e := range edits {
-		unshown := e.New[maybe] != nil // a condition may have changed, although its candidates have not
+		var differs [parts]bool
 		for part, want := range e.New {
 			if old := e.Old[part]; !sets.Identical(old, want) {
-				c := change{e.slot(part), want, sets.Minus(old, want), sets.Minus(want, old)}
-				changes[sheetOf(part)] = append(changes[sheetOf(part)], c)
-				unshown = unshown || part != shown && (c.lost != nil || c.gained != nil)
+				c := change{e.entry(part), want, sets.Minus(old, want), sets.Minus(want, old)}
+				changes[part] = append(changes[part], c)
+				differs[part] = c.lost != nil || c.gained != nil
 			}
 		}
-		if unshown {
+		// With candidates, a condition may have changed although they have not.
+		hiddenChange := differs[open] || differs[except] || differs[maybe] || e.New[maybe] != nil
+		// Access that comes and goes while the flat copy lags is never written there, though the functions gave it.
+		flatLags := t.flat != nil && differs[shown] && !set.Equal(e.Old[shown], e.Old[flatCopy])
+		if hiddenChange || flatLags {
 			p.unshown = append(p.unshown, e.Cell)
 		}
 	}
-	for i, s := range t.sheets {
-		rows, queue := s.plan(changes[i], sets)
-		p.Rows, p.queues[i] = p.Rows+rows, queue
+	for _, s := range t.stores {
+		var own []change
+		for part := range changes {
+			if s.holds(part) {
+				own = append(own, changes[part]...)
+			}
+		}
+		rows, queue := s.plan(own, sets)
+		p.Rows += rows
+		p.queues[s] = queue
+		if s.holds(flatCopy) {
+			p.FlatRows = rows
+		}
 	}
-	p.shown = changes[0]
+	p.public = changes[shown]
+	if t.flat != nil {
+		p.public = changes[flatCopy]
+	}
 	return p
 }
 
 // Queue makes the edits. No other plan of the table may have been queued since this one was made.
 func (p *Plan) Queue(b *pgx.Batch) {
-	for _, queue := range p.queues {
-		queue(b)
+	for _, s := range p.table.stores {
+		if queue := p.queues[s]; queue != nil {
+			p.regranted = append(p.regranted, queue(b)...)
+		}
 	}
 }

@@ -1,21 +1,24 @@
 package layout
 
 import (
+	"fmt"
+
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
 	"github.com/fgaindex/fgaindex/internal/eval/set"
 )
 
-// The parts of Rows.
+// The parts of Rows. Package catalog describes open, except and maybe.
 const (
 	shown = iota
 	open
 	except
 	maybe
+	flatCopy // of shown, in the flat layout. During a large change it lags behind the other parts.
 	parts
 )
 
-var suffixes = [parts]string{"", catalog.Open, catalog.Except, catalog.Maybe}
+var suffixes = [parts]string{open: catalog.Open, except: catalog.Except, maybe: catalog.Maybe}
 
 // star is the one row that stands for everyone.
 var star = set.Of(engine.WildcardID)
@@ -50,7 +53,8 @@ func (r Rows) Value(sets *set.Algebra) engine.Value {
 // RowsOf gives the rows that store a value for an object.
 func (t *Table) RowsOf(object uint32, v engine.Value, sets *set.Algebra) Rows {
 	var r Rows
-	if t.screen(); t.unfitObjects.Contains(object) {
+	t.screen()
+	if t.unfitObjects.Contains(object) {
 		return r
 	}
 	switch {
@@ -61,9 +65,39 @@ func (t *Table) RowsOf(object uint32, v engine.Value, sets *set.Algebra) Rows {
 	default:
 		r[shown] = sets.Minus(v.Certain, t.unfitSubjects)
 	}
-	if r[maybe] = sets.Minus(v.Possible, v.Certain); r[maybe].Open() {
+	r[maybe] = sets.Minus(v.Possible, v.Certain)
+	if r[maybe].Open() {
 		r[maybe] = star
 	}
+	if t.Layout == catalog.Flat {
+		r[flatCopy] = r[shown]
+	}
+	return r
+}
+
+// PublicValue reads rows back as the public table has them, which is never ahead of the audiences.
+func (t *Table) PublicValue(r Rows, sets *set.Algebra) engine.Value {
+	if t.Layout == catalog.Flat {
+		r[shown] = r[flatCopy]
+	}
+	if r[shown] != nil {
+		r[open] = nil
+	}
+	return r.Value(sets)
+}
+
+// Update gives the rows that result from a change to stored rows. A flat copy that lags is changed by itself.
+func (t *Table) Update(object uint32, stored Rows, sets *set.Algebra, change func(engine.Value) engine.Value) Rows {
+	rows := t.RowsOf(object, change(stored.Value(sets)), sets)
+	if t.Layout == catalog.Flat && stored[flatCopy] != stored[shown] {
+		return rows.WithFlatCopyOf(t.RowsOf(object, change(t.PublicValue(stored, sets)), sets))
+	}
+	return rows
+}
+
+// WithFlatCopyOf gives the rows with the flat copy of others.
+func (r Rows) WithFlatCopyOf(others Rows) Rows {
+	r[flatCopy] = others[flatCopy]
 	return r
 }
 
@@ -95,7 +129,8 @@ func (t *Table) fits(typ, id string, idType catalog.IDType) bool {
 	if idType.Holds(id) {
 		return true
 	}
-	if t.skipped++; t.skipped <= logged {
+	t.skipped++
+	if t.skipped <= logged {
 		t.log.Warn("left out an id that is not in its type's canonical form; status counts them all", "id", typ+":"+id, "id_type", idType)
 	}
 	return false
@@ -105,4 +140,22 @@ func (t *Table) fits(typ, id string, idType catalog.IDType) bool {
 func (t *Table) Skipped() int {
 	t.screen()
 	return t.skipped
+}
+
+// suggestIDType warns of text ids that are all UUIDs or all numbers. A join with such a column fails
+// in Postgres's parser, with a message that no function of ours can add to.
+func (t *Table) suggestIDType() {
+	if t.ObjectID != catalog.Text || t.objects.Len() == 0 {
+		return
+	}
+	for _, idType := range []catalog.IDType{catalog.UUID, catalog.Bigint} {
+		all := true
+		for id := uint32(0); all && id < uint32(t.objects.Len()); id++ {
+			all = idType.Holds(t.objects.Name(id))
+		}
+		if all {
+			t.log.Warn(fmt.Sprintf("every %[1]s id is a %[2]s, but the index has them as text; if your column is a %[2]s, "+
+				"a join fails with \"operator does not exist\" until you add --id-type %[1]s=%[2]s", t.ObjectType, idType))
+		}
+	}
 }

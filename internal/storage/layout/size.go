@@ -9,20 +9,24 @@ import (
 type Size struct{ Rows, Bytes int64 }
 
 // Size counts the rows that a freshly built engine needs in a layout, and estimates their bytes with indexes.
+// The flat layout's rows are those of the public table; its bytes include the audiences.
 func (t *Table) Size(layout catalog.Layout) Size {
 	size, known := t.sizes[layout]
 	if known {
 		return size
 	}
-	for i, s := range t.newSheets(layout) {
-		size.Rows += s.size(t.wanted(i))
-	}
 	// Fitted to the benchmark's tables on Postgres 15: each id is stored in the row and in about one index entry.
-	perRow := 64 + 2*(width(t.subjects, t.SubjectID)+width(t.objects, t.ObjectID)+int64(len(t.Relations[0])+1))
-	if layout == catalog.Compact {
-		perRow = 90 + 3*max(width(t.subjects, t.SubjectID), width(t.objects, t.ObjectID))
+	const flatOverhead, audienceOverhead = 64, 90
+	subject, object := width(t.subjects, t.SubjectID), width(t.objects, t.ObjectID)
+	if layout == catalog.Flat {
+		size.Rows = new(flat).size(t.wanted(t.shown))
+		size.Bytes = size.Rows*(flatOverhead+2*(subject+object+int64(len(t.Relations[0])+1))) + t.Size(catalog.Compact).Bytes
+	} else {
+		for _, s := range []*audiences{t.shown, t.hidden} {
+			size.Rows += newAudiences(s.storeNames).size(t.wanted(s))
+		}
+		size.Bytes = size.Rows * (audienceOverhead + 3*max(subject, object))
 	}
-	size.Bytes = size.Rows * perRow
 	t.sizes[layout] = size
 	return size
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"log/slog"
+	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
 
@@ -19,8 +20,11 @@ type Table struct {
 	Values []*engine.Relation // one for each of Relations
 
 	subjects, objects *set.Names
-	frames            [2]*frame // the shown part; the hidden parts
-	sheets            [2]sheet
+	labels            []string // the relation column, by entry.relation
+	shown, hidden     *audiences
+	flat              *flat   // nil in the compact layout
+	stores            []store // those of the three that the database has
+	created, filled   []store // in this transaction
 	sizes             map[catalog.Layout]Size
 	log               *slog.Logger
 
@@ -37,8 +41,7 @@ func New(table catalog.Table, e *engine.Engine, log *slog.Logger) *Table {
 		t.Values = append(t.Values, e.Relation(table.ObjectType, relation))
 	}
 	t.objects = t.Values[0].Objects()
-	t.frames = t.newFrames()
-	t.sheets = t.newSheets(table.Layout)
+	t.makeStores()
 	return t
 }
 
@@ -54,15 +57,15 @@ func (t *Table) Subjects() int { return t.subjects.Len() }
 // Subject gives a subject's name with its type.
 func (t *Table) Subject(id uint32) string { return t.SubjectType + ":" + t.subjects.Name(id) }
 
-// wanted yields every slot of a sheet that should have rows, object by object.
-func (t *Table) wanted(sheet int) iter.Seq2[slot, *set.Set] {
-	return func(yield func(slot, *set.Set) bool) {
+// wanted yields every entry of a store that should have rows, object by object.
+func (t *Table) wanted(s store) iter.Seq2[entry, *set.Set] {
+	return func(yield func(entry, *set.Set) bool) {
 		var sets set.Algebra
 		for object := range uint32(t.objects.Len()) {
 			for relation := range uint32(len(t.Values)) {
 				cell := Cell{relation, object}
 				for part, subjects := range t.Wanted(cell, &sets) {
-					if subjects != nil && sheetOf(part) == sheet && !yield(cell.slot(part), subjects) {
+					if subjects != nil && s.holds(part) && !yield(cell.entry(part), subjects) {
 						return
 					}
 				}
@@ -73,10 +76,15 @@ func (t *Table) wanted(sheet int) iter.Seq2[slot, *set.Set] {
 
 // Restore prepares a table that already has rows for Diff and Plan.
 func (t *Table) Restore(ctx context.Context, q postgres.Querier) error {
-	for _, s := range t.sheets {
+	for _, s := range t.unfilled() {
 		if err := s.restore(ctx, q); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// unfilled lists the stores that may differ from the engine: all but those that Fill has just written.
+func (t *Table) unfilled() []store {
+	return slices.DeleteFunc(slices.Clone(t.stores), func(s store) bool { return slices.Contains(t.filled, s) })
 }

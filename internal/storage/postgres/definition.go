@@ -23,21 +23,41 @@ type Definition struct {
 	Problem     string // why some or all of the index grants nothing
 }
 
+// storedTable is a table as the schema holds it. A queryapi of format 1 asks OpenFGA about the relations under
+// "dropped", so a table of a later format lists them all there.
+type storedTable struct {
+	catalog.Table
+	Format1Dropped []string `json:"dropped"`
+}
+
 // Definition reads the schema's definition.
 func (s Schema) Definition(ctx context.Context, q Querier) (Definition, error) {
 	var d Definition
+	var tables []storedTable
 	err := q.QueryRow(ctx, s.SQL(`SELECT version, coalesce(store_id, ''), coalesce(model_id, ''), coalesce(model, ''),
 		tables, clock_param, (extract(epoch FROM clock_tick) * 1e9)::bigint, fingerprint, problem, pinned FROM {schema}._definition`)).
-		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &d.Tables, &d.ClockParam, (*int64)(&d.ClockTick), &d.Fingerprint, &d.Problem, &d.Pinned)
-	for i := range d.Tables {
-		d.Tables[i].Schema = string(s)
+		Scan(&d.Version, &d.StoreID, &d.ModelID, &d.Model, &tables, &d.ClockParam, (*int64)(&d.ClockTick), &d.Fingerprint, &d.Problem, &d.Pinned)
+	for _, t := range tables {
+		t.Schema = string(s)
+		if t.Outdated() {
+			t.Dropped = t.Format1Dropped
+		}
+		d.Tables = append(d.Tables, t.Table)
 	}
 	return d, s.explain(err)
 }
 
 // Define queues a new definition. The store's id never changes.
 func (s Schema) Define(b *pgx.Batch, d Definition) {
+	tables := []storedTable{}
+	for _, t := range d.Tables {
+		stored := storedTable{Table: t, Format1Dropped: t.Relations}
+		if t.Outdated() {
+			stored.Format1Dropped = t.Dropped
+		}
+		tables = append(tables, stored)
+	}
 	b.Queue(s.SQL(`UPDATE {schema}._definition SET version = version + 1, model_id = nullif($1, ''), model = nullif($2, ''),
 		tables = $3::text::jsonb, clock_param = $4, clock_tick = $5, fingerprint = $6, problem = $7, pinned = $8`),
-		d.ModelID, d.Model, mustJSON(append([]catalog.Table{}, d.Tables...)), d.ClockParam, d.ClockTick, d.Fingerprint, d.Problem, d.Pinned)
+		d.ModelID, d.Model, mustJSON(tables), d.ClockParam, d.ClockTick, d.Fingerprint, d.Problem, d.Pinned)
 }

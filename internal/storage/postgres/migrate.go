@@ -18,6 +18,10 @@ var ErrLocked = errors.New("another transaction, such as a dump, holds a lock on
 // briefLockWait bounds the wait for a table, during which its readers and the leader wait too.
 const briefLockWait = `SET LOCAL lock_timeout = '300ms';`
 
+// shareNewTables opens the tables that this transaction has made to the roles that read the earlier ones.
+const shareNewTables = `SELECT _share(oid) FROM pg_class
+	WHERE relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = '_definition'::regclass) AND relkind = 'r' AND xmin = pg_current_xact_id()::xid;`
+
 // Migrate creates the schema or brings it up to date, in one transaction. Any number of indexers may try at once.
 // It is written here because migration libraries hold a session's lock, which a transaction pooler cannot keep.
 func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
@@ -45,7 +49,7 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 			}
 			script += string(sql) + "\nINSERT INTO _migrations VALUES ('" + name + "');\n"
 		}
-		_, err = tx.Exec(ctx, script)
+		_, err = tx.Exec(ctx, script+shareNewTables)
 		return err
 	})
 	if HasCode(err, LockNotAvailable) || HasCode(err, deadlockDetected) {

@@ -24,11 +24,6 @@ func (c *Checks) Add(subject, relation, object string) {
 func (c *Checks) Allowed(args *Args) string {
 	t := c.Table
 	rows := func(grants, members, relations, subjects string) string {
-		if t.Layout == catalog.Flat {
-			flat := map[string]string{t.Grants(): t.Access(), t.HiddenGrants(): t.Hidden()}[grants]
-			return fmt.Sprintf(`FROM %s g WHERE g.%s = c.object::%s AND g.relation IN (%s) AND g.%s IN (%s)`,
-				flat, t.ObjectColumn(), t.ObjectID, relations, t.SubjectColumn(), subjects)
-		}
 		return fmt.Sprintf(`FROM %s g WHERE g.%s = c.object::%s AND g.relation IN (%s)
 			AND EXISTS (SELECT FROM %s m WHERE m.%s IN (%s) AND m.audience = g.audience OFFSET 0)`,
 			grants, t.ObjectColumn(), t.ObjectID, relations, members, t.SubjectColumn(), subjects)

@@ -39,11 +39,11 @@ func (r rows) hide(suffix string, subjects ...string) rows {
 	return rows{table: r.table, hidden: true, subjects: subjects, relation: r.relation + suffix}
 }
 
-func (r rows) names() (flat, members, grants string) {
+func (r rows) names() (members, grants string) {
 	if r.hidden {
-		return r.table.Hidden(), r.table.HiddenMembers(), r.table.HiddenGrants()
+		return r.table.HiddenMembers(), r.table.HiddenGrants()
 	}
-	return r.table.Access(), r.table.Members(), r.table.Grants()
+	return r.table.Members(), r.table.Grants()
 }
 
 // isSubject is the condition that a row of the alias belongs to one of the subjects.
@@ -61,10 +61,7 @@ func (r rows) isSubject(args *Args, alias string) string {
 
 // audiences is a query for the subjects' audiences. More conditions can follow it.
 func (r rows) audiences(args *Args) string {
-	flat, members, _ := r.names()
-	if r.table.Layout == catalog.Flat {
-		return "SELECT FROM " + flat + " m WHERE " + r.isSubject(args, "m")
-	}
+	members, _ := r.names()
 	return "SELECT m.audience FROM " + members + " m WHERE " + r.isSubject(args, "m")
 }
 
@@ -73,11 +70,8 @@ func (r rows) exist(args *Args) string { return "EXISTS (" + r.audiences(args) +
 
 // objects is a query with one column, id.
 func (r rows) objects(args *Args) string {
-	flat, members, grants := r.names()
+	members, grants := r.names()
 	object, relation := r.table.ObjectColumn(), args.Text(r.relation, catalog.Text)
-	if r.table.Layout == catalog.Flat {
-		return fmt.Sprintf("SELECT a.%s AS id FROM %s a WHERE %s AND a.relation = %s", object, flat, r.isSubject(args, "a"), relation)
-	}
 	return fmt.Sprintf(`SELECT g.id FROM %s m, LATERAL (SELECT g.%s AS id FROM %s g
 		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE %s`, members, object, grants, relation, r.isSubject(args, "m"))
 }
@@ -101,11 +95,8 @@ func (r rows) isObject(id ID) string {
 
 // hold is a condition that costs a few index lookups, however much the subject can see.
 func (r rows) hold(args *Args, id ID) string {
-	flat, _, grants := r.names()
+	_, grants := r.names()
 	match := "a.relation = " + args.Text(r.relation, catalog.Text) + " AND " + r.isObject(id)
-	if r.table.Layout == catalog.Flat {
-		return fmt.Sprintf("EXISTS (SELECT FROM %s a WHERE %s AND %s OFFSET 0)", flat, r.isSubject(args, "a"), match)
-	}
 	return fmt.Sprintf("EXISTS (SELECT FROM (SELECT a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s OFFSET 0)", grants, match, r.inAudience(args))
 }
 
@@ -116,10 +107,7 @@ func (r rows) rarelyHold(args *Args, id ID) string {
 
 // relations is an array of the relations, among those that meet a condition, in which the subjects have an object.
 func (r rows) relations(args *Args, id ID, wanted string) string {
-	flat, _, grants := r.names()
-	if r.table.Layout == catalog.Flat {
-		return fmt.Sprintf("ARRAY(SELECT a.relation FROM %s a WHERE %s AND %s AND %s)", flat, r.isSubject(args, "a"), r.isObject(id), wanted)
-	}
+	_, grants := r.names()
 	return fmt.Sprintf("ARRAY(SELECT a.relation FROM (SELECT a.relation, a.audience FROM %s a WHERE %s OFFSET 0) a WHERE %s AND %s)",
 		grants, r.isObject(id), wanted, r.inAudience(args))
 }

@@ -29,7 +29,7 @@ func (q SubjectsQuery) SQL(args *Args) string {
 		return fmt.Sprintf(`SELECT a.%s::text COLLATE "C" AS id FROM %s a WHERE a.%s = %s AND a.relation = %s`, q.Table.SubjectColumn(), table,
 			q.Table.ObjectColumn(), args.Text(q.Object, q.Table.ObjectID), args.Text(q.Relation+suffix, catalog.Text))
 	}
-	shown := subjects(q.Table.Access(), "")
+	shown := subjects(q.Table.Shown(), "")
 	if q.Limit > 0 {
 		shown = fmt.Sprintf("SELECT s.id FROM (%s) s WHERE s.id > %s ORDER BY 1 LIMIT %s", shown, args.Add(q.After, "text"), args.Add(q.Limit, "bigint"))
 	}

@@ -5,44 +5,48 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/eval/set"
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// compact is the sheet that joins members(subject, audience) with grants(audience, relation, object).
-// A slot grants to at most one shared audience, its set's base, and to a one-person audience for
+// audiences is the store that joins members(subject, audience) with grants(audience, relation, object).
+// An entry grants to at most one shared audience, its set's base, and to a one-person audience for
 // each extra id. Those are disjoint, so the join repeats no row. Shared audiences are found by
 // content and have positive ids; one-person audiences have negative ids. Either goes with its last grant.
-type compact struct {
-	*frame
-	held    map[slot]holding
-	shared  byContent[*audience]
-	singles map[uint32]*single // by subject
-	lastID  int64
-	strays  int
+type audiences struct {
+	*storeNames
+	grantedTo map[entry]grantees
+	shared    byContent[*audience]
+	singles   map[uint32]*single // by subject
+	lastID    int64
+	strays    int
 }
 
-type holding struct {
+// grantees are the audiences that one entry grants to.
+type grantees struct {
 	shared *audience
-	extra  []uint32
+	extra  []uint32 // the subjects of one-person audiences
 }
 
 type audience struct {
 	id      int64 // 0 until it is written
 	members *set.Base
-	holders map[slot]struct{}
+	entries map[entry]struct{} // those that grant to it
 }
 
+// single is a one-person audience.
 type single struct {
-	id      int64
-	holders int
+	id     int64
+	grants int
 }
 
-func newCompact(f *frame) *compact {
-	return &compact{frame: f, held: map[slot]holding{}, shared: byContent[*audience]{}, singles: map[uint32]*single{}}
+func newAudiences(f *storeNames) *audiences {
+	return &audiences{storeNames: f, grantedTo: map[entry]grantees{}, shared: byContent[*audience]{}, singles: map[uint32]*single{}}
 }
 
 func (a *audience) content() *set.Base {
@@ -73,74 +77,84 @@ func (m byContent[T]) add(item T) {
 
 func (m byContent[T]) remove(item T) {
 	hash := item.content().Hash()
-	if m[hash] = slices.DeleteFunc(m[hash], func(o T) bool { return o == item }); len(m[hash]) == 0 {
+	m[hash] = slices.DeleteFunc(m[hash], func(o T) bool { return o == item })
+	if len(m[hash]) == 0 {
 		delete(m, hash)
 	}
 }
 
-func (c *compact) create() []string {
+func (c *audiences) create() []string {
 	return []string{
 		c.sql(`CREATE TABLE {members} ({subject} {subject type} NOT NULL, audience bigint NOT NULL)`),
 		c.sql(`CREATE TABLE {grants} (audience bigint NOT NULL, relation text NOT NULL, {object} {object type} NOT NULL)`),
 		c.sql(`ALTER TABLE {members} REPLICA IDENTITY FULL; ALTER TABLE {grants} REPLICA IDENTITY FULL`),
-		c.sql(`CREATE VIEW {draft} AS SELECT m.{subject}, g.relation, g.{object} FROM {members} m JOIN {grants} g USING (audience)`),
+		ddl.Share(c.Schema, c.members), ddl.Share(c.Schema, c.grants),
 	}
 }
 
-func (c *compact) index() []string {
+func (c *audiences) index() []string {
 	return []string{
 		c.sql(`CREATE UNIQUE INDEX {index}_members_key ON {members} ({subject key}, audience)`),
-		c.sql(`CREATE INDEX {index}_members_audience ON {members} (audience)`),
+		c.sql(`CREATE INDEX {index}_members_audience ON {members} (audience, {subject key})`),
 		c.sql(`CREATE UNIQUE INDEX {index}_grants_key ON {grants} (audience, {relation key}, {object key})`),
 		c.sql(`CREATE INDEX {index}_grants_object ON {grants} ({object key}, {relation key}, audience)`),
 	}
 }
 
-func (c *compact) storage() []string { return []string{c.sql(`{members}`), c.sql(`{grants}`)} }
+func (c *audiences) tables() []string { return []string{c.sql(`{members}`), c.sql(`{grants}`)} }
 
-// size also takes the slots into the memory of an empty sheet.
-func (c *compact) size(slots iter.Seq2[slot, *set.Set]) (rows int64) {
+// size also takes the entries into the memory of an empty store.
+func (c *audiences) size(entries iter.Seq2[entry, *set.Set]) (rows int64) {
 	var sets set.Algebra
-	for s, subjects := range slots {
+	for s, subjects := range entries {
 		base, extra := subjects.Parts()
-		h := holding{extra: extra}
+		h := grantees{extra: extra}
 		if base != nil {
-			if h.shared = c.shared.find(base, &sets); h.shared == nil {
+			h.shared = c.shared.find(base, &sets)
+			if h.shared == nil {
 				h.shared = &audience{members: base}
-				c.admit(h.shared)
+				c.register(h.shared)
 				rows += int64(base.Len())
 			}
-			h.shared.holders[s] = struct{}{}
+			h.shared.entries[s] = struct{}{}
 			rows++
 		}
 		for _, subject := range extra {
-			c.holdSingle(subject)
+			c.grantToSingle(subject)
 		}
-		c.held[s], rows = h, rows+int64(len(extra))
+		c.grantedTo[s] = h
+		rows += int64(len(extra))
 	}
 	return rows + int64(len(c.singles))
 }
 
-func (c *compact) admit(a *audience) {
-	c.lastID++
-	a.id, a.holders = c.lastID, map[slot]struct{}{}
+// nextID counts up from the time. Search engines keep audiences' names, so an id must not be used twice,
+// and the tables cannot tell which have been: audiences are deleted, and schemas restored or made again.
+func (c *audiences) nextID() int64 {
+	const idsPerMicrosecond = 1024
+	c.lastID = max(c.lastID+1, time.Now().UnixMicro()*idsPerMicrosecond)
+	return c.lastID
+}
+
+func (c *audiences) register(a *audience) {
+	a.id, a.entries = c.nextID(), map[entry]struct{}{}
 	c.shared.add(a)
 }
 
-// holdSingle counts one more grant to a subject's own audience, which it makes if need be.
-func (c *compact) holdSingle(subject uint32) (id int64, made bool) {
+// grantToSingle counts one more grant to a subject's own audience, which it makes if need be.
+func (c *audiences) grantToSingle(subject uint32) (id int64, made bool) {
 	one := c.singles[subject]
-	if made = one == nil; made {
-		c.lastID++
-		one = &single{id: -c.lastID}
+	made = one == nil
+	if made {
+		one = &single{id: -c.nextID()}
 		c.singles[subject] = one
 	}
-	one.holders++
+	one.grants++
 	return one.id, made
 }
 
-func (c *compact) fill(ctx context.Context, tx pgx.Tx, slots iter.Seq2[slot, *set.Set], freeze bool) (int64, error) {
-	rows := c.size(slots)
+func (c *audiences) fill(ctx context.Context, tx pgx.Tx, entries iter.Seq2[entry, *set.Set], freeze bool) (int64, error) {
+	rows := c.size(entries)
 	err := postgres.Copy(ctx, tx, c.sql(`{members}`), freeze, func(w *postgres.CopyWriter) (err error) {
 		for _, list := range c.shared {
 			for _, a := range list {
@@ -159,8 +173,8 @@ func (c *compact) fill(ctx context.Context, tx pgx.Tx, slots iter.Seq2[slot, *se
 		return 0, err
 	}
 	return rows, postgres.Copy(ctx, tx, c.sql(`{grants}`), freeze, func(w *postgres.CopyWriter) (err error) {
-		for s := range slots {
-			h := c.held[s]
+		for s := range entries {
+			h := c.grantedTo[s]
 			if h.shared != nil {
 				err = w.Row(strconv.FormatInt(h.shared.id, 10), c.labels[s.relation], c.objects.Name(s.object))
 			}

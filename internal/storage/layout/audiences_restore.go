@@ -11,9 +11,9 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// restore reads both tables into memory. Rows that break the sheet's rules count as strays.
-func (c *compact) restore(ctx context.Context, q postgres.Querier) error {
-	*c = *newCompact(c.frame)
+// restore reads both tables into memory. Rows that break the store's rules count as strays.
+func (c *audiences) restore(ctx context.Context, q postgres.Querier) error {
+	*c = *newAudiences(c.storeNames)
 	shared, singles, err := c.restoreMembers(ctx, q)
 	if err != nil {
 		return err
@@ -23,37 +23,37 @@ func (c *compact) restore(ctx context.Context, q postgres.Querier) error {
 	rows, _ := q.Query(ctx, c.sql(`SELECT audience, relation, {object}::text FROM {grants}`))
 	_, err = pgx.ForEachRow(rows, []any{&id, &label, &object}, func() error {
 		relation, known := c.byLabel[label]
-		s := slot{c.objects.ID(object), relation}
-		h := c.held[s]
+		s := entry{c.objects.ID(object), relation}
+		h := c.grantedTo[s]
 		subject, isSingle := singles[id]
 		switch a := shared[id]; {
 		case known && a != nil && h.shared == nil:
-			h.shared, a.holders[s] = a, struct{}{}
+			h.shared, a.entries[s] = a, struct{}{}
 		case known && isSingle && len(h.extra) < set.MaxExtra:
 			at, _ := slices.BinarySearch(h.extra, subject)
 			h.extra = slices.Insert(h.extra, at, subject)
-			c.singles[subject].holders++
+			c.singles[subject].grants++
 		default:
 			c.strays++
 			return nil
 		}
-		c.held[s] = h
+		c.grantedTo[s] = h
 		return nil
 	})
-	for _, h := range c.held {
+	for _, h := range c.grantedTo {
 		if slices.ContainsFunc(h.extra, h.shared.content().Has) {
 			c.strays++
 		}
 	}
 	for _, a := range shared {
-		if len(a.holders) == 0 {
+		if len(a.entries) == 0 {
 			c.strays++
 		}
 	}
 	return err
 }
 
-func (c *compact) restoreMembers(ctx context.Context, q postgres.Querier) (shared map[int64]*audience, singles map[int64]uint32, err error) {
+func (c *audiences) restoreMembers(ctx context.Context, q postgres.Querier) (shared map[int64]*audience, singles map[int64]uint32, err error) {
 	var id int64
 	var name string
 	members, singles := map[int64]*roaring.Bitmap{}, map[int64]uint32{}
@@ -76,24 +76,24 @@ func (c *compact) restoreMembers(ctx context.Context, q postgres.Querier) (share
 	})
 	shared = make(map[int64]*audience, len(members))
 	for id, bits := range members {
-		shared[id] = &audience{id: id, members: set.NewBase(bits), holders: map[slot]struct{}{}}
+		shared[id] = &audience{id: id, members: set.NewBase(bits), entries: map[entry]struct{}{}}
 		c.shared.add(shared[id])
 	}
 	return shared, singles, err
 }
 
-func (c *compact) scan(_ context.Context, _ postgres.Querier, objects []string, visit func(slot, *set.Set)) (int, error) {
+func (c *audiences) scan(_ context.Context, _ postgres.Querier, objects []string, visit func(entry, *set.Set)) (int, error) {
 	var sets set.Algebra
-	report := func(s slot, h holding) { visit(s, sets.Union(set.FromBase(h.shared.content()), set.Of(h.extra...))) }
+	report := func(s entry, h grantees) { visit(s, sets.Union(set.FromBase(h.shared.content()), set.Of(h.extra...))) }
 	if objects == nil {
-		for s, h := range c.held {
+		for s, h := range c.grantedTo {
 			report(s, h)
 		}
 	}
 	for _, name := range objects {
 		for _, relation := range c.byLabel {
-			s := slot{c.objects.ID(name), relation}
-			if h, ok := c.held[s]; ok {
+			s := entry{c.objects.ID(name), relation}
+			if h, ok := c.grantedTo[s]; ok {
 				report(s, h)
 			}
 		}
@@ -101,12 +101,12 @@ func (c *compact) scan(_ context.Context, _ postgres.Querier, objects []string, 
 	return c.strays, nil
 }
 
-// sweep empties a sheet that has strays: it is small enough to write again.
-func (c *compact) sweep(ctx context.Context, tx pgx.Tx) error {
+// sweep empties a store that has strays: it is small enough to write again.
+func (c *audiences) sweep(ctx context.Context, tx pgx.Tx) error {
 	if c.strays == 0 {
 		return nil
 	}
-	*c = *newCompact(c.frame)
+	*c = *newAudiences(c.storeNames)
 	_, err := tx.Exec(ctx, c.sql(`DELETE FROM {grants}; DELETE FROM {members}`))
 	return err
 }

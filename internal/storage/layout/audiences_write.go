@@ -1,6 +1,8 @@
 package layout
 
 import (
+	"slices"
+
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/eval/set"
@@ -18,91 +20,97 @@ type (
 	}
 )
 
-// compactWrite carries a plan out in memory, and gathers the rows that do the same in the database.
-type compactWrite struct {
-	*compactPlan
+// audienceWrite carries a plan out in memory, and gathers the rows that do the same in the database.
+type audienceWrite struct {
+	*audiencePlan
 	joined, left     memberRows
 	granted, revoked grantRows
 	emptied          []int64
+	regranted        []entry
 }
 
-func (p *compactPlan) queue(b *pgx.Batch) {
-	w := &compactWrite{compactPlan: p}
+func (p *audiencePlan) queue(b *pgx.Batch) (regranted []entry) {
+	w := &audienceWrite{audiencePlan: p}
 	destinations := make([]*audience, len(p.moves))
 	for i, m := range p.moves { // before any audience's content changes
 		destinations[i] = p.destination(m)
 	}
-	for a, wish := range p.reshaped {
-		now, then := set.FromBase(a.members), set.FromBase(wish.members)
+	for a, target := range p.edited {
+		now, then := set.FromBase(a.members), set.FromBase(target.members)
 		w.members(&w.left, a.id, p.sets.Minus(now, then))
 		w.members(&w.joined, a.id, p.sets.Minus(then, now))
 		p.shared.remove(a)
-		a.members = wish.members
+		a.members = target.members
 		p.shared.add(a)
 	}
 	leftAudiences, leftSingles := map[*audience]bool{}, map[uint32]bool{}
 	for i, m := range p.moves {
-		w.move(m.slot, holding{destinations[i], m.extra}, leftAudiences, leftSingles)
+		w.move(m.entry, grantees{destinations[i], m.extra}, leftAudiences, leftSingles)
 	}
 	for a := range leftAudiences {
-		if len(a.holders) == 0 {
+		if len(a.entries) == 0 {
 			p.shared.remove(a)
 			w.emptied = append(w.emptied, a.id)
 		}
 	}
 	for subject := range leftSingles {
-		if one := p.singles[subject]; one.holders == 0 {
+		if one := p.singles[subject]; one.grants == 0 {
 			delete(p.singles, subject)
 			w.emptied = append(w.emptied, one.id)
 		}
 	}
 	w.statements(b)
+	return w.regranted
 }
 
-func (w *compactWrite) move(s slot, to holding, leftAudiences map[*audience]bool, leftSingles map[uint32]bool) {
-	from := w.held[s]
+func (w *audienceWrite) move(s entry, to grantees, leftAudiences map[*audience]bool, leftSingles map[uint32]bool) {
+	from := w.grantedTo[s]
+	if from.shared != to.shared || !slices.Equal(from.extra, to.extra) {
+		w.regranted = append(w.regranted, s)
+	}
 	if from.shared != to.shared && from.shared != nil {
-		delete(from.shared.holders, s)
+		delete(from.shared.entries, s)
 		leftAudiences[from.shared] = true
 		w.grant(&w.revoked, from.shared.id, s)
 	}
 	if from.shared != to.shared && to.shared != nil {
 		if to.shared.id == 0 {
-			w.admit(to.shared)
+			w.register(to.shared)
 			w.members(&w.joined, to.shared.id, set.FromBase(to.shared.members))
 		}
-		to.shared.holders[s] = struct{}{}
+		to.shared.entries[s] = struct{}{}
 		w.grant(&w.granted, to.shared.id, s)
 	}
 	for _, subject := range without(from.extra, to.extra) {
-		w.singles[subject].holders--
+		w.singles[subject].grants--
 		leftSingles[subject] = true
 		w.grant(&w.revoked, w.singles[subject].id, s)
 	}
 	for _, subject := range without(to.extra, from.extra) {
-		id, made := w.holdSingle(subject)
+		id, made := w.grantToSingle(subject)
 		if made {
 			w.members(&w.joined, id, set.Of(subject))
 		}
 		w.grant(&w.granted, id, s)
 	}
-	if w.held[s] = to; to.shared == nil && len(to.extra) == 0 {
-		delete(w.held, s)
+	w.grantedTo[s] = to
+	if to.shared == nil && len(to.extra) == 0 {
+		delete(w.grantedTo, s)
 	}
 }
 
-func (w *compactWrite) members(rows *memberRows, audience int64, subjects *set.Set) {
+func (w *audienceWrite) members(rows *memberRows, audience int64, subjects *set.Set) {
 	for id := range subjects.All() {
 		rows.subjects, rows.audiences = append(rows.subjects, w.subjects.Name(id)), append(rows.audiences, audience)
 	}
 }
 
-func (w *compactWrite) grant(rows *grantRows, audience int64, s slot) {
+func (w *audienceWrite) grant(rows *grantRows, audience int64, s entry) {
 	rows.audiences, rows.labels = append(rows.audiences, audience), append(rows.labels, w.labels[s.relation])
 	rows.objects = append(rows.objects, w.objects.Name(s.object))
 }
 
-func (w *compactWrite) statements(b *pgx.Batch) {
+func (w *audienceWrite) statements(b *pgx.Batch) {
 	const (
 		members = `unnest($1::text[]::{subject type}[], $2::bigint[]) r(s, a)`
 		grants  = `unnest($1::bigint[], $2::text[], $3::text[]::{object type}[]) r(a, l, o)`
