@@ -33,6 +33,9 @@ func TestTheREADMEsCommandsAndSQL(t *testing.T) {
 		name, value, _ := strings.Cut(setting, "=")
 		script = regexp.MustCompile(name+`=\S+`).ReplaceAllLiteralString(script, name+"='"+value+"'")
 	}
+	// Compiling can take longer than a program may take to start. After this, `go install` only links.
+	testenv.Binary(t, "indexer")
+	testenv.Binary(t, "queryapi")
 	bin, addr := t.TempDir(), testenv.FreeAddr()
 	shell := testenv.Spawn(t, "/bin/sh", []string{"-ec", "cd ../../..\n" + script},
 		[]string{"GOBIN=" + bin, "PATH=" + bin + ":" + os.Getenv("PATH"), "FGAINDEX_LISTEN=" + addr})
