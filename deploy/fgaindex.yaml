@@ -19,8 +19,8 @@ schema: fga
 # log-format: json
 
 indexer:
-  ## TYPE#RELATION, or TYPE#RELATION@SUBJECT_TYPE when the subjects are not users.
-  ## Also list each relation that a listing's fields need.
+  ## TYPE#RELATION, TYPE#* for all of a type's, or TYPE#RELATION@SUBJECT_TYPE when the subjects are not users.
+  ## Also list each relation that a listing's fields and permissions need.
   index:
     - document#can_view
     - document#owner
@@ -44,16 +44,24 @@ queryapi:
   ## End users, who may ask only about themselves.
   # oidc-issuer: https://login.example.com/realms/app
   # oidc-audience: fgaindex
+  ## The pages that may call queryapi from a browser.
+  # cors-origins: [https://app.example.com]
+  ## Lets services call OpenFGA's other routes here too: none, reads or all.
+  # forward: reads
   # listen: 127.0.0.1:9481
+  ## docs/listings.md has every key of a listing.
   listings:
     documents: # GET /v1/documents
       type: document
       relation: can_view
       table: public.documents
       id: id
+      # where: deleted_at IS NULL
       sort: [-created_at, title] # the first is the default
       search: [title]
-      filter: [folder_id]
+      # full-text: english
+      filter: [folder_id, created_at]
+      permissions: [owner] # each item says whether the user has these
       fields: # the relation needed to see each column; no other column is served
         title: can_view
         created_at: can_view
