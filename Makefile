@@ -1,5 +1,5 @@
 # Needs Go. On a machine without Postgres, the tests, the demo and the benchmarks fetch one into the
-# user's cache, with apt-get or npm and without root.
+# user's cache, without root: docs/development.md says how.
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64

@@ -19,6 +19,13 @@ func Cached(name string, fill func(dir string) error) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	return cachedIn(root, name, fill)
+}
+
+// partialSuffix ends the name of a cached directory while it is being filled.
+const partialSuffix = ".partial"
+
+func cachedIn(root, name string, fill func(dir string) error) (string, error) {
 	dir := filepath.Join(root, "fgaindex", name)
 	unlock, err := lockPath(dir)
 	if err != nil {
@@ -29,7 +36,7 @@ func Cached(name string, fill func(dir string) error) (string, error) {
 		return dir, nil
 	}
 
-	partial := dir + ".partial"
+	partial := dir + partialSuffix
 	_ = os.RemoveAll(partial) // left by a run that was killed
 	defer func() { _ = os.RemoveAll(partial) }()
 	if err := os.Mkdir(partial, 0o755); err != nil {

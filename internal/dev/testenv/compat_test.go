@@ -26,3 +26,11 @@ func TestCompatReplicaOfAnotherPostgresBehindPgBouncer(t *testing.T) {
 		require.NoError(t, conn.Close(t.Context()))
 	}
 }
+
+func TestCompatPgvectorAndTimeZones(t *testing.T) {
+	conn, err := pgx.Connect(t.Context(), testenv.NewPostgres(t, testenv.PostgresOptions{Extensions: []string{"pgvector"}}).AdminURL)
+	require.NoError(t, err)
+	defer func() { _ = conn.Close(t.Context()) }()
+	_, err = conn.Exec(t.Context(), "create extension vector; set timezone = 'Asia/Tokyo'")
+	require.NoError(t, err)
+}

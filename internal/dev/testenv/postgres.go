@@ -15,9 +15,12 @@ import (
 
 // PostgresOptions tunes a server.
 type PostgresOptions struct {
-	// Version is a major version from 14 to 18, fetched into the user's cache on first use.
+	// Version is a major version from 14 to 18, which micromamba fetches on first use.
 	// Zero means the one in $TESTENV_POSTGRES, or else the one that is installed.
 	Version int
+	// Extensions are packages of conda-forge, such as "pgvector", to fetch with the server.
+	// A zero Version then means the newest.
+	Extensions []string
 	// Settings override the defaults, which give up durability for speed (see Durable).
 	Settings map[string]string
 	// Durable keeps fsync and full_page_writes on, as in production.
@@ -45,7 +48,7 @@ func StartPostgres(ctx context.Context, options PostgresOptions) (*Postgres, err
 	if isShort() {
 		return nil, errShort
 	}
-	binDir, err := postgresPrograms(options.Version)
+	binDir, err := postgresPrograms(options)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ exec "$root/%s" "$@"
 // postgresFromApt unpacks the system's own Postgres packages, with the libraries that the machine
 // lacks. It installs nothing, and keeps package lists of its own, so it needs no root.
 func postgresFromApt() (binDir string, err error) {
-	dir, err := Cached("postgres-apt-"+runtime.GOARCH, func(dir string) error {
+	dir, err := cachedInstallation("postgres-apt-"+runtime.GOARCH, func(dir string) error {
 		downloads := filepath.Join(dir, "downloads")
 		defer func() { _ = os.RemoveAll(downloads) }()
 		version, err := downloadDebs(downloads)

@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -21,9 +22,12 @@ var postgresHomes = []string{
 	"/Applications/Postgres.app/Contents/Versions/*/bin", "/usr/local/pgsql/bin",
 }
 
-// postgresPrograms gives the directory of initdb and postgres for PostgresOptions.Version.
-func postgresPrograms(version int) (string, error) {
-	text := os.Getenv(versionVariable)
+// postgresPrograms gives the directory of initdb and postgres that the options ask for.
+func postgresPrograms(options PostgresOptions) (string, error) {
+	if len(options.Extensions) > 0 {
+		return postgresFromConda(cmp.Or(options.Version, newestVersion), options.Extensions...)
+	}
+	version, text := options.Version, os.Getenv(versionVariable)
 	if version == 0 && text == "fetch" {
 		return fetchPostgres()
 	}
@@ -35,7 +39,7 @@ func postgresPrograms(version int) (string, error) {
 		version = chosen
 	}
 	if version != 0 {
-		return postgresFromNPM(version)
+		return postgresFromConda(version)
 	}
 	if dir, ok := installedPostgres(); ok {
 		return dir, nil
@@ -68,17 +72,4 @@ func installedPostgres() (dir string, ok bool) {
 func onPath(program string) bool {
 	_, err := exec.LookPath(program)
 	return err == nil
-}
-
-// readableCopy serves root, whose servers run under another account: that account cannot enter
-// root's cache. It copies a fetched installation into dir, and gives the copy's binDir.
-func readableCopy(binDir, dir string) (string, error) {
-	cache, _ := os.UserCacheDir()
-	inCache, fetched := strings.CutPrefix(binDir, filepath.Join(cache, "fgaindex")+"/")
-	if !fetched {
-		return binDir, nil
-	}
-	installation, _, _ := strings.Cut(inCache, "/")
-	_, err := runIn(dir, "cp", "-RPp", filepath.Join(cache, "fgaindex", installation), ".")
-	return filepath.Join(dir, inCache), err
 }

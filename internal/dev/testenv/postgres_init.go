@@ -24,11 +24,10 @@ func (p *Postgres) initialize() error {
 	if err != nil {
 		return err
 	}
-	installation := p.BinDir
 	if err := p.leaveRoot(); err != nil {
 		return err
 	}
-	digest := sha256.Sum256(fmt.Append(nil, installation, server.ModTime().Unix(), p.account))
+	digest := sha256.Sum256(fmt.Append(nil, p.BinDir, server.ModTime().Unix(), p.account))
 	template, err := Cached(fmt.Sprintf("cluster-%x", digest[:8]), p.initTemplate)
 	if err != nil {
 		return err
@@ -65,8 +64,7 @@ func (p *Postgres) leaveRoot() (err error) {
 	if err != nil {
 		return err
 	}
-	p.BinDir, err = readableCopy(p.BinDir, p.dir)
-	return errors.Join(err, p.own("."))
+	return p.own(".")
 }
 
 func unprivileged() (*syscall.Credential, error) {
@@ -78,4 +76,16 @@ func unprivileged() (*syscall.Credential, error) {
 		}
 	}
 	return nil, errors.New(`root cannot run Postgres and there is no "postgres" or "nobody" account: run as another user`)
+}
+
+func (p *Postgres) writeFile(name string, content []byte) error {
+	return errors.Join(os.WriteFile(filepath.Join(p.dir, name), content, 0o600), p.own(name))
+}
+
+// own gives a file in the server's directory to the account that the server runs as.
+func (p *Postgres) own(name string) error {
+	if p.account == nil {
+		return nil
+	}
+	return os.Chown(filepath.Join(p.dir, name), int(p.account.Uid), int(p.account.Gid))
 }

@@ -21,6 +21,9 @@ func (p *Postgres) NewReplica(t testing.TB) *Postgres {
 	_, port, _ := net.SplitHostPort(r.Addr)
 	r.AdminURL, r.args = strings.Replace(p.AdminURL, p.Addr, r.Addr, 1), append(slices.Clip(p.args), "-c", "port="+port)
 	require.NoError(t, r.own("."))
-	require.NoError(t, p.startAsStandby(t.Context(), r))
+	output, err := r.command("pg_basebackup", "--dbname="+p.AdminURL, "--pgdata=data",
+		"--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest").CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	require.NoError(t, r.Start(t.Context()))
 	return r
 }
