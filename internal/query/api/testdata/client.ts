@@ -22,6 +22,8 @@ const shown = drive?.items.map(item => item.type === 'folder' ? item.color : ite
 
 console.log(JSON.stringify({id, size, tags, pinned, canEdit, total: page.total, shown}));
 
+type Query = paths['/v1/documents']['get']['parameters']['query'];
+
 export function mistakes() {
   // @ts-expect-error: a masked field may be absent
   const notes: string | null = first.internal_notes;
@@ -32,6 +34,8 @@ export function mistakes() {
   // @ts-expect-error: the column is a boolean
   client.GET('/v1/documents', {params: {query: {pinned: 'yes'}}});
   // @ts-expect-error: only an array has this operator
-  client.POST('/v1/documents/query', {body: {created_at: {contains: 'x'}}});
-  return notes;
+  const query: Query = {'created_at[contains]': 'x'};
+  // @ts-expect-error: this operator takes a boolean
+  client.POST('/v1/documents/query', {body: {created_at: {null: 'x'}}});
+  return [notes, query];
 }
