@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -27,10 +28,13 @@ func TestCompatPage(t *testing.T) {
 	// total waits until the page counts what OpenFGA does, and gives that.
 	total := func(user string) (count int) {
 		t.Helper()
-		testenv.Eventually(t, func() (err error) {
-			if count, err = s.listObjects(t.Context(), user); err != nil {
+		testenv.Eventually(t, func() error {
+			documents, documentsErr := s.listObjects(t.Context(), user, "document")
+			folders, foldersErr := s.listObjects(t.Context(), user, "folder")
+			if err := errors.Join(documentsErr, foldersErr); err != nil {
 				return err
 			}
+			count = documents + folders
 			return b.shows("#total", "^"+withCommas(count)+"$")
 		})
 		return count
@@ -42,13 +46,21 @@ func TestCompatPage(t *testing.T) {
 	b.await("#their-time", `\d ms`)
 	b.await("td.masked", "owner only")
 	b.await("td.notes", `\w`)
+	b.await("tr.folder", `\w`)
+	b.await("tr:has(.notes)", "RenameShare")
+	b.await("tr:has(.masked):not(:has([name=rename]))", "owner onlyWhy")
 
 	t.Log("a share arrives by its event")
 	b.click("#folder-finance [name=share]")
 	b.await("#events li", "grant")
 	require.Greater(t, total("anne"), own)
 	b.await("#rows", "finance/")
-	b.await("#their-label", withCommas(total("anne")))
+	documents, err := s.listObjects(t.Context(), "anne", "document")
+	require.NoError(t, err)
+	b.await("#their-label", withCommas(documents))
+	b.run(`document.querySelector('#rows').replaceChildren()`)
+	b.click("#home") // now that ListObjects has the machine no longer
+	b.await("#rows", "finance/")
 	b.screenshot("demo")
 
 	t.Log("a share expires, with no write")
@@ -57,18 +69,43 @@ func TestCompatPage(t *testing.T) {
 	b.click("#folder-finance [name=revoke]")
 	b.await("#total", "^"+withCommas(own)+"$")
 
+	t.Log("a document is renamed and shared")
+	b.run(`window.prompt = () => 'Zebra <b>plan</b>'`)
+	b.click("tr:has([name=share]) [name=rename]")
+	b.await("#rows", "Zebra <b>plan</b>")
+	b.click("#rows [name=share]")
+	b.click("#recipients [name=bob]")
+	b.await("#people [aria-pressed=true]", "bob")
+	b.await("#rows", "Zebra <b>plan</b>engineering/[^S]*owner onlyWhy")
+	b.click("#people [name=anne]")
+	total("anne")
+
+	t.Log("a folder, and a date")
+	b.run(`[...document.querySelectorAll('[name=open]')].find(b => b.textContent === 'Engineering').click()`)
+	b.await("#total", "^3$")
+	b.click("#home")
+	total("anne")
+	b.set("#since", "2100-01-01")
+	b.await("#position", "Nothing here")
+	b.set("#since", "")
+	total("anne")
+
 	t.Log("paging, sorting and searching")
 	b.click("#next")
 	b.await("#position", "^13 to 24$")
-	b.run(`document.querySelector('#sort').value = 'title'; document.querySelector('#sort').dispatchEvent(new Event('change'))`)
+	b.click("#next")
+	b.await("#position", "^25 to 36$")
+	b.click("#previous")
+	b.await("#position", "^13 to 24$")
+	b.set("#sort", "title")
 	b.await("#position", "^1 to 12$")
 	b.await("#rows td", "^[AB]")
 	b.click("#people [name=carol]")
 	total("carol")
 	require.NoError(t, chromedp.Do(b.ctx, chromedp.SendKeys(chromedp.ID("search"), "no such title")))
-	b.await("#position", "No documents")
-	b.run(`document.querySelector('#search').value = 'trademark'; document.querySelector('#search').dispatchEvent(new Event('input'))`)
-	b.await("#rows td", "^Trademark")
+	b.await("#position", "Nothing here")
+	b.set("#search", "reviews trademark")
+	b.await("#rows td", "^Trademark review")
 
 	t.Log("why")
 	b.click("#rows [name=why]")
@@ -115,7 +152,7 @@ func openBrowser(t *testing.T, url string) browser {
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
-	require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(1240, 740), chromedp.Navigate(url)),
+	require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(1320, 740), chromedp.Navigate(url)),
 		"this test needs Chromium or Chrome on PATH")
 	return browser{t, ctx}
 }
@@ -132,6 +169,12 @@ func (b browser) run(script string) {
 func (b browser) click(selector string) {
 	b.t.Helper()
 	b.run(fmt.Sprintf("document.querySelector(%q).click()", selector+":enabled"))
+}
+
+// set changes a control as a user would.
+func (b browser) set(selector, value string) {
+	b.t.Helper()
+	b.run(fmt.Sprintf(`for (const type of ['input', 'change']) Object.assign(document.querySelector(%q), {value: %q}).dispatchEvent(new Event(type))`, selector, value))
 }
 
 // shows checks the text of the first element that matches the selector.

@@ -26,7 +26,7 @@ var assets embed.FS
 // shortShare is how long an expiring share lasts.
 const shortShare = 8 * time.Second
 
-// page plays the application: it serves "My Documents", writes tuples and relays events.
+// page plays the application: it serves "My Drive", writes tuples and relays events.
 type page struct {
 	*stack
 	mu    sync.Mutex
@@ -69,6 +69,8 @@ func (s *stack) servePage() error {
 	mux.Handle("GET /demo/state", p.action(func(*http.Request) error { return nil }))
 	mux.Handle("POST /demo/share", p.action(p.share))
 	mux.Handle("POST /demo/revoke", p.action(p.revoke))
+	mux.Handle("POST /demo/share-document", p.action(p.shareWith))
+	mux.Handle("POST /demo/rename", p.action(p.rename))
 	mux.Handle("POST /demo/pause", p.action(p.togglePause))
 
 	listener, err := net.Listen("tcp", testenv.FreeAddr())
@@ -116,7 +118,7 @@ func (p *page) share(r *http.Request) error {
 
 func (p *page) revoke(r *http.Request) error {
 	user, folder := r.FormValue("user"), r.FormValue("folder")
-	if !slices.Contains(p.state.Folders, folder) || !slices.ContainsFunc(people, func(p person) bool { return p.ID == user }) {
+	if !slices.Contains(p.state.Folders, folder) || !isPerson(user) {
 		return errors.New("no such user or folder")
 	}
 	if _, shared := p.state.Shares[user+" "+folder]; !shared {
@@ -130,7 +132,8 @@ func (p *page) revoke(r *http.Request) error {
 }
 
 func (p *page) togglePause(*http.Request) error {
-	if p.state.Paused = !p.state.Paused; p.state.Paused {
+	p.state.Paused = !p.state.Paused
+	if p.state.Paused {
 		p.indexer.Freeze()
 	} else {
 		p.indexer.Thaw()
@@ -139,7 +142,7 @@ func (p *page) togglePause(*http.Request) error {
 }
 
 func (p *page) countInOpenFGA(w http.ResponseWriter, r *http.Request) {
-	count, err := p.listObjects(r.Context(), r.FormValue("user"))
+	count, err := p.listObjects(r.Context(), r.FormValue("user"), "document")
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadGateway)
 		return

@@ -49,6 +49,16 @@ var (
 	notes = []string{"Figures not final", "Needs a second reader", "Hold until launch", "Replaces last draft"}
 )
 
+// createFolders gives each folder the date of its newest document, and the documents the indexes that queryapi advises.
+const createFolders = `
+	CREATE TABLE folders (id text PRIMARY KEY, title text NOT NULL, created_at timestamptz NOT NULL, folder_id text);
+	INSERT INTO folders SELECT concat_ws('/', root, name), initcap(coalesce(name, root)), max(created_at), CASE WHEN name IS NOT NULL THEN root END
+		FROM documents, split_part(folder_id, '/', 1) root, split_part(folder_id, '/', 2) name GROUP BY root, ROLLUP (name);
+	CREATE INDEX ON documents (title, id);
+	CREATE INDEX ON documents (folder_id, created_at, id);
+	CREATE INDEX ON documents USING gin (to_tsvector('english', title));
+	ANALYZE folders`
+
 // drive is the demo's data, the same on every run.
 type drive struct {
 	tuples    []tuple.Tuple
@@ -69,6 +79,7 @@ func newDrive() drive {
 			d.relate(team, "member", dept.user(n))
 		}
 		d.relate("folder:"+dept.name, "viewer", team+"#member")
+		d.relate("folder:"+dept.name+"/"+dept.subfolders[0], "editor", dept.user(0))
 		for _, name := range dept.subfolders {
 			d.relate("folder:"+dept.name+"/"+name, "parent", "folder:"+dept.name)
 		}

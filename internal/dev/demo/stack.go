@@ -107,7 +107,7 @@ func (s *stack) load(ctx context.Context) error {
 	if err := workload.CreateDocuments(ctx, s.databaseURL, slices.Values(d.documents)); err != nil {
 		return err
 	}
-	_, err := s.db.Exec(ctx, "create index on documents (title, id)")
+	_, err := s.db.Exec(ctx, createFolders)
 	return err
 }
 
@@ -130,7 +130,8 @@ func (s *stack) startIndexer(ctx context.Context) (err error) {
 	}
 	s.onClose(func() { _ = os.RemoveAll(s.dir) })
 	s.indexer, s.indexerURL, err = s.launch(ctx, "indexer", "run",
-		"--index=document#can_view,document#owner", "--clock-param=current_time", "--nats-url="+s.events.ConnectedUrl())
+		"--index=document#can_view,document#can_edit,document#can_share,document#owner,folder#can_view",
+		"--clock-param=current_time", "--nats-url="+s.events.ConnectedUrl())
 	return err
 }
 
@@ -139,7 +140,7 @@ func (s *stack) startQueryAPI(ctx context.Context) (err error) {
 	if err := os.WriteFile(config, listings, 0o600); err != nil {
 		return err
 	}
-	s.queryapi, s.queryURL, err = s.launch(ctx, "queryapi", "serve", "--config="+config, "--max-staleness=2s")
+	s.queryapi, s.queryURL, err = s.launch(ctx, "queryapi", "serve", "--config="+config, "--max-staleness=2s", "--forward=all", "--sync-wait=10s")
 	return err
 }
 

@@ -16,33 +16,39 @@ import (
 )
 
 const (
-	join        = "FROM documents d JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id"
-	myDocuments = "SELECT d.title, d.folder_id " + join + " ORDER BY d.created_at DESC LIMIT 5"
-	firstPage   = "/v1/documents?user=user:anne&limit=3&count=true"
+	myDocuments = "SELECT d.title, d.folder_id FROM documents d" +
+		" JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id ORDER BY d.created_at DESC LIMIT 5"
+	countDocuments = "SELECT count(*) FROM documents d JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id"
+	firstPage      = "/v1/documents?user=user:anne&limit=3&count=true"
 )
 
-// tour shows the join follow a share and a revocation. It fails if any answer differs from OpenFGA's.
+// tour shows a query follow two shares and a revocation. It fails if any answer differs from OpenFGA's.
 func (s *stack) tour(ctx context.Context) error {
-	s.printf("\nMy Documents, for anne:\n\n  %s\n", strings.NewReplacer(" FROM", "\n  FROM", " ORDER", "\n  ORDER").Replace(myDocuments))
+	s.printf("\nMy Documents, for anne:\n\n  %s\n", strings.NewReplacer(" FROM", "\n  FROM", " JOIN", "\n  JOIN").Replace(myDocuments))
 	if err := s.showDocuments(ctx); err != nil {
 		return err
 	}
+	var contract string
+	if err := s.db.QueryRow(ctx, "SELECT id FROM documents WHERE folder_id = 'legal/contracts' ORDER BY created_at DESC LIMIT 1").Scan(&contract); err != nil {
+		return err
+	}
 	share := folderGrant("anne", "finance")
+	const afterSync = " in OpenFGA.\nAfter SELECT fga.wait_for_sync(), the same query gives:"
 	for _, step := range []struct {
 		title string
-		write func() error
+		run   func() error
 	}{
-		{"Share the finance folder with anne: write", func() error { return s.store.Write(ctx, tuple.Tuple{Key: share}) }},
-		{"Revoke it: delete", func() error { return s.store.Delete(ctx, share) }},
+		{"Share the finance folder with anne: write " + share.String() + afterSync,
+			func() error { return errors.Join(s.store.Write(ctx, tuple.Tuple{Key: share}), s.waitForSync(ctx)) }},
+		{"Revoke it: delete " + share.String() + afterSync,
+			func() error { return errors.Join(s.store.Delete(ctx, share), s.waitForSync(ctx)) }},
+		{"Share the newest contract with her, by sending the same Write to queryapi.\nWith no wait at all, the query gives:",
+			func() error { return s.shareDocument(ctx, contract, "anne") }},
 	} {
-		s.printf("\n%s %s in OpenFGA.\n", step.title, share)
-		if err := step.write(); err != nil {
+		s.printf("\n%s\n", step.title)
+		if err := step.run(); err != nil {
 			return err
 		}
-		if err := s.awaitIndex(ctx); err != nil {
-			return err
-		}
-		s.printf("As soon as fga.synced_at('user:anne') has passed that, the same query gives:\n")
 		if err := s.showDocuments(ctx); err != nil {
 			return err
 		}
@@ -54,16 +60,14 @@ func folderGrant(user, folder string) tuple.Key {
 	return tuple.Key{Object: "folder:" + folder, Relation: "viewer", User: "user:" + user}
 }
 
-// awaitIndex waits until the index vouches for every write so far.
-func (s *stack) awaitIndex(ctx context.Context) error {
-	now := time.Now()
-	return s.indexer.Await(ctx, func() error {
-		var synced bool
-		if err := s.db.QueryRow(ctx, "SELECT fga.synced_at('user:anne') > $1", now).Scan(&synced); err != nil || synced {
-			return err
-		}
-		return errors.New("the index is behind")
-	})
+// waitForSync returns once the index holds every write so far.
+func (s *stack) waitForSync(ctx context.Context) error {
+	var synced bool
+	err := s.db.QueryRow(ctx, "SELECT fga.wait_for_sync(timeout => '1 minute')").Scan(&synced)
+	if err == nil && !synced {
+		err = fmt.Errorf("the index is behind:\n%s", s.indexer.Output())
+	}
+	return err
 }
 
 func (s *stack) showDocuments(ctx context.Context) error {
@@ -79,7 +83,7 @@ func (s *stack) showDocuments(ctx context.Context) error {
 	}
 
 	var joined int
-	if err := s.db.QueryRow(ctx, "SELECT count(*) "+join).Scan(&joined); err != nil {
+	if err := s.db.QueryRow(ctx, countDocuments).Scan(&joined); err != nil {
 		return err
 	}
 	var listed struct{ Total int }
@@ -88,7 +92,7 @@ func (s *stack) showDocuments(ctx context.Context) error {
 	}
 	// ListObjects stops at its deadline without saying so, and on a busy machine it may.
 	err = testenv.Await(ctx, func() error {
-		allowed, err := s.listObjects(ctx, "anne")
+		allowed, err := s.listObjects(ctx, "anne", "document")
 		if err == nil && (joined != allowed || listed.Total != allowed) {
 			return fmt.Errorf("the join has %d documents and queryapi %d, but OpenFGA allows %d", joined, listed.Total, allowed)
 		}
@@ -100,9 +104,9 @@ func (s *stack) showDocuments(ctx context.Context) error {
 	return err
 }
 
-// listObjects asks OpenFGA how many documents a user can view.
-func (s *stack) listObjects(ctx context.Context, user string) (int, error) {
-	ids, err := s.store.ListObjects(ctx, "user:"+user, "can_view", "document",
+// listObjects asks OpenFGA how many objects of a type a user can view.
+func (s *stack) listObjects(ctx context.Context, user, objectType string) (int, error) {
+	ids, err := s.store.ListObjects(ctx, "user:"+user, "can_view", objectType,
 		fmt.Sprintf(`{"current_time":%q}`, time.Now().Format(time.RFC3339Nano)))
 	return len(ids), err
 }
@@ -123,7 +127,7 @@ Try it yourself:
   %[1]s %[2]s -c "%[3]s"
 
   curl '%[4]s%[5]s'
-  curl '%[4]s/v1/documents?user=user:bob&q=renewals&sort=title&limit=3'
+  curl '%[4]s/v1/drive?user=user:bob&q=renewals+-plan&sort=title&limit=3'
   curl '%[4]s/v1/documents/d%[6]d/why?user=user:carol'
   curl %[4]s/stores/%[7]s/list-objects -H 'Content-Type: application/json' -d '{"user":"user:guest","relation":"can_view","type":"document"}'
   curl %[8]s/status
