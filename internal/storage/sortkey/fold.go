@@ -1,0 +1,105 @@
+package sortkey
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
+)
+
+const (
+	foldPause    = 100 * time.Millisecond
+	installPause = time.Second
+	// foldRows bounds a transaction, since a change of access waits for it.
+	foldRows = 2000
+	// vacuumRows is how many ids may pass through a queue before it is vacuumed: every page scans its dead rows.
+	vacuumRows = 2000
+)
+
+// Run follows the application's tables until ctx ends. Install must have been committed.
+func (p *Keeper) Run(ctx context.Context) {
+	ticker := time.NewTicker(foldPause)
+	defer ticker.Stop()
+	var installedAt time.Time
+	folded := map[string]int{} // since the last vacuum, by label
+	for ctx.Err() == nil && (len(p.working) > 0 || !p.settled) {
+		if !p.settled && time.Since(installedAt) > installPause {
+			installedAt = time.Now()
+			p.reinstall(ctx)
+		}
+		busy := false
+		for _, k := range p.working {
+			n, err := p.fold(ctx, k)
+			folded[k.Label] += n
+			if err == nil && n < foldRows/2 && folded[k.Label] >= vacuumRows {
+				err = p.vacuum(ctx, k, folded[k.Label])
+				folded[k.Label] = 0
+			}
+			busy = busy || n >= foldRows/2
+			if ctx.Err() == nil {
+				p.note(k.Key, err)
+			}
+		}
+		if !busy {
+			select {
+			case <-ticker.C:
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
+// reinstall is Install, and then a comparison of each key whose table may have changed unseen.
+func (p *Keeper) reinstall(ctx context.Context) {
+	if err := p.Writer.Write(ctx, func(tx pgx.Tx) error { return p.Install(ctx, tx, p.tables) }); err != nil {
+		p.working, p.settled = nil, false
+		p.Log.Debug("cannot install the sort keys", "error", err)
+	}
+	for _, k := range p.working {
+		trusted, _, err := p.status(ctx, k)
+		if err == nil && !trusted {
+			// This may take long, so it does not hold the writer. It only adds to the queue.
+			err = pgx.BeginTxFunc(ctx, p.Writer.Pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted, AccessMode: pgx.ReadWrite}, func(tx pgx.Tx) error {
+				return ddl.Run(ctx, tx, `SET LOCAL statement_timeout = 0`, briefLockWait, k.render("resync"))
+			})
+		}
+		if ctx.Err() == nil {
+			p.note(k.Key, err)
+		}
+	}
+}
+
+func (p *Keeper) status(ctx context.Context, k key) (trusted, queued bool, err error) {
+	err = p.Writer.Pool.QueryRow(ctx, k.render("status")).Scan(&trusted, &queued)
+	return trusted, queued, err
+}
+
+// fold takes some ids from the queue into the copy.
+func (p *Keeper) fold(ctx context.Context, k key) (ids int, err error) {
+	trusted, queued, err := p.status(ctx, k)
+	p.settled = p.settled && trusted
+	if err != nil || !trusted || !queued {
+		return 0, err
+	}
+	err = p.Writer.Write(ctx, func(tx pgx.Tx) error {
+		if err := ddl.Run(ctx, tx, `SET LOCAL lock_timeout = '5ms'`); err != nil { // a revocation may be waiting for the writer
+			return err
+		}
+		return tx.QueryRow(ctx, "SELECT "+k.Own("fold")+"($1)", foldRows).Scan(&ids)
+	})
+	return ids, err
+}
+
+// vacuum cleans the queue and, after a large fill, lets pages read the other tables from their indexes alone.
+func (p *Keeper) vacuum(ctx context.Context, k key, folded int) error {
+	const largeFill = 10 * vacuumRows
+	tables := k.Own("queue")
+	if folded >= largeFill {
+		tables = strings.Join(k.Tables(), ", ")
+	}
+	_, err := p.Writer.Pool.Exec(ctx, "VACUUM (SKIP_LOCKED, INDEX_CLEANUP ON) "+tables)
+	return err
+}

@@ -1,0 +1,104 @@
+package sortkey
+
+import (
+	"slices"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
+)
+
+// MaxBytes bounds a key and an id, so that both fit one B-tree entry. No id in OpenFGA is as long.
+func (key) MaxBytes() int { return 1024 }
+
+// MaxQueued is the length of queue from which a page uses the plain join.
+func (key) MaxQueued() int { return 1000 }
+
+// ManyAudiences is where merging a subject's audiences costs more than a walk.
+func (key) ManyAudiences() int { return 300 }
+
+// WalkedPerRow is how many keys a walk tests for each row of the page before it gives up.
+func (key) WalkedPerRow() int { return 10 }
+
+// Bytewise makes an index of ids compare them as bytes, which no upgrade of the locale can change.
+func (k key) Bytewise() string {
+	if k.ObjectID == catalog.Text {
+		return " text_pattern_ops"
+	}
+	return ""
+}
+
+// KeyColumn names the key in a page. A function's result cannot share a name with another of its parameters.
+func (k key) KeyColumn() string {
+	name := ddl.Identifier(k.Key.Column)
+	taken := []string{k.SubjectColumn(), k.ObjectColumn(), `"relation"`, `"page_size"`, `"descending"`, `"after_key"`, `"after_id"`, `"inclusive"`}
+	if slices.Contains(taken, name) {
+		return "sort_key"
+	}
+	return name
+}
+
+var tableSuffixes = []string{"queue", "keys", "sorted", "counts"}
+
+// Tables lists the key's private tables.
+func (k key) Tables() (tables []string) {
+	for _, suffix := range tableSuffixes {
+		tables = append(tables, k.Own(suffix))
+	}
+	return tables
+}
+
+type trigger struct{ Table, Call string }
+
+// OwnTriggers lists the triggers on the index's own tables.
+func (k key) OwnTriggers() []trigger {
+	return []trigger{
+		{k.Grants(), k.Own("regrant") + "('shown')"},
+		{k.HiddenGrants(), k.Own("regrant") + "('hidden')"},
+		{k.Own("sorted"), k.Own("recount") + "()"},
+	}
+}
+
+// keyRange is a run of rows s that one index scan can give. No comparison spans both NULLs and values.
+type keyRange struct {
+	key
+	When      string // the arguments for which a page has this range
+	Condition string
+	Order     string
+	UpToBound string // s comes no later than the row b
+}
+
+// Ranges lists every range that a page may have, in the order in which it reads them. NULL sorts above every value.
+func (k key) Ranges() []keyRange {
+	const (
+		noKey, hasKey = "num_nulls(v.from_key) = 1", "num_nulls(v.from_key) = 0"
+		noID, hasID   = " AND v.from_id IS NULL", " AND v.from_id IS NOT NULL"
+		down, up      = "$4 AND ", "NOT $4 AND "
+		descending    = "ORDER BY s.key DESC, s.id DESC"
+		ascending     = "ORDER BY s.key, s.id"
+	)
+	nullsDown := func(when, condition string) keyRange {
+		return keyRange{k, down + "v.has_nulls AND " + when, "s.key IS NULL" + condition, descending, "s.id >= b.id"}
+	}
+	valuesDown := func(when, condition string) keyRange {
+		return keyRange{k, down + when, condition, descending, "(s.key, s.id) >= (b.key, b.id)"}
+	}
+	valuesUp := func(when, condition string) keyRange {
+		return keyRange{k, up + when, condition, ascending, "(s.key, s.id) <= (b.key, b.id)"}
+	}
+	nullsUp := func(when, condition string) keyRange {
+		return keyRange{k, up + "v.has_nulls AND " + when, "s.key IS NULL" + condition, ascending, "s.id <= b.id"}
+	}
+	return []keyRange{
+		nullsDown(noKey+noID, ""),
+		nullsDown(noKey+hasID, " AND s.id < v.from_id"),
+		valuesDown(noKey, "s.key IS NOT NULL"),
+		valuesDown(hasKey+hasID, "(s.key, s.id) < (v.from_key, v.from_id)"),
+		valuesDown(hasKey+noID, "s.key <= v.from_key AND ($7 OR s.key < v.from_key)"),
+
+		valuesUp(noKey+noID, "s.key IS NOT NULL"),
+		valuesUp(hasKey+hasID, "(s.key, s.id) > (v.from_key, v.from_id)"),
+		valuesUp(hasKey+noID, "s.key >= v.from_key AND ($7 OR s.key > v.from_key)"),
+		nullsUp("("+hasKey+" OR v.from_id IS NULL)", ""),
+		nullsUp(noKey+hasID, " AND s.id > v.from_id"),
+	}
+}
