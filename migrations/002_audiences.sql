@@ -42,6 +42,16 @@ BEGIN
 END $$;
 CREATE TRIGGER _refuse_format_1 BEFORE INSERT ON _indexers EXECUTE FUNCTION _refuse_format_1();
 
+-- The installed sort keys.
+CREATE TABLE _sort_keys (
+    label     text PRIMARY KEY, -- part of the names of the key's tables and triggers
+    table_id  integer NOT NULL,
+    setting   jsonb NOT NULL,
+    functions text[] NOT NULL,
+    signature text,             -- of the application's table when it was last compared with the copy
+    problem   text NOT NULL DEFAULT ''
+);
+
 -- Noticing a restore or a failover ------------------------------------------------------------------
 
 -- The next value of a counter that must not repeat even if the database goes back in time.

@@ -17,6 +17,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/sortkey"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -37,6 +38,7 @@ type pipeline struct {
 	index         *materialize.Index
 	feed          *feed.Feed // nil while the store or its model is missing
 	caughtUp      bool       // with the feed, since the pipeline began
+	sortKeys      *sortkey.Keeper
 	outbox        *events.PostgresOutbox
 	published     chan struct{} // wakes the relay
 }
@@ -47,6 +49,7 @@ func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 	defer helpers.Wait()
 	defer stop()
 	p := &pipeline{store: s, writer: writer, published: make(chan struct{}, 1)}
+	p.sortKeys = &sortkey.Keeper{Writer: writer, Settings: s.settings.SortKeys, KeepStored: s.settings != s.Indexer.settings, Log: s.log}
 	err := p.open(ctx)
 	if err == nil {
 		if p.publisher != nil {
@@ -55,6 +58,7 @@ func (s *store) runPipeline(ctx context.Context, writer postgres.Writer) error {
 		}
 		updates, model := make(chan update), openfga.Model{ID: p.definition.ModelID, JSON: []byte(p.definition.Model)}
 		helpers.Go(func() { p.watch(ctx, model, updates) })
+		helpers.Go(func() { p.sortKeys.Run(ctx) })
 		err = p.follow(ctx, updates)
 	}
 	if errors.Is(err, openfga.ErrBadPosition) {
@@ -165,6 +169,9 @@ func (p *pipeline) resume(ctx context.Context, wanted postgres.Definition) (resu
 		return err
 	})
 	if err != nil || !resumed {
+		return false, err
+	}
+	if err := p.writer.Write(ctx, func(tx pgx.Tx) error { return p.sortKeys.Install(ctx, tx, wanted.Tables) }); err != nil {
 		return false, err
 	}
 	var b pgx.Batch

@@ -52,6 +52,12 @@ func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres
 		if err != nil {
 			return err
 		}
+		if err := p.sortKeys.Install(ctx, tx, wanted.Tables); err != nil {
+			return err
+		}
+		if repair.IDs != nil {
+			p.sortKeys.RequestRepair()
+		}
 		if job.reset == "" && len(batch.Changes) > 0 && p.index.Conditional() > 0 {
 			job.reset = unseenConditions
 		}

@@ -93,6 +93,9 @@ func (p *pages) buildAndChange(name, layout string) {
 func (p *pages) awaitSortKeys(layout string, flags []string) {
 	p.await(layout, `SELECT count(*) = $2 FROM pg_proc WHERE pronamespace = $1::regnamespace AND proname LIKE 'user\_%\_by\_%'`,
 		layout, strings.Count(strings.Join(flags, ""), "=public."))
+	for _, label := range value[[]string](p.site, layout, `SELECT ARRAY(SELECT label FROM {schema}._sort_keys)`) {
+		p.await(layout, `SELECT signature IS NOT NULL AND NOT EXISTS (SELECT FROM {schema}._`+label+`_queue) FROM {schema}._sort_keys WHERE label = $1`, label)
+	}
 }
 
 func bytes(n int64) string { return humanize.Bytes(uint64(n)) }

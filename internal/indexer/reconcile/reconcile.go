@@ -23,6 +23,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+	"github.com/fgaindex/fgaindex/internal/storage/sortkey"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -165,6 +166,16 @@ func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pend
 	}
 	if effect.Strays > 0 {
 		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
+	}
+	for _, key := range t.SortKeys {
+		wrong, err := sortkey.Drift(ctx, tx, t.Table, key)
+		if err != nil {
+			return err
+		}
+		if wrong > 0 {
+			r.example("sort key %s is wrong for %d objects", key, wrong)
+		}
+		r.Rows += wrong
 	}
 	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
 	return nil

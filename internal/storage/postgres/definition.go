@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -44,7 +45,25 @@ func (s Schema) Definition(ctx context.Context, q Querier) (Definition, error) {
 		}
 		d.Tables = append(d.Tables, t.Table)
 	}
+	if err == nil && slices.ContainsFunc(d.Tables, func(t catalog.Table) bool { return !t.Outdated() }) {
+		err = s.addSortKeys(ctx, q, d.Tables)
+	}
 	return d, s.explain(err)
+}
+
+// addSortKeys gives each table the sort keys that work at present.
+func (s Schema) addSortKeys(ctx context.Context, q Querier, tables []catalog.Table) error {
+	rows, _ := q.Query(ctx, s.SQL(`SELECT table_id, setting FROM {schema}._sort_keys WHERE problem = '' ORDER BY label`))
+	keys, err := pgx.CollectRows(rows, pgx.RowToStructByPos[struct {
+		TableID int
+		Key     catalog.SortKey
+	}])
+	for _, k := range keys {
+		if i := slices.IndexFunc(tables, func(t catalog.Table) bool { return t.ID == k.TableID }); i >= 0 {
+			tables[i].SortKeys = append(tables[i].SortKeys, k.Key)
+		}
+	}
+	return err
 }
 
 // Define queues a new definition. The store's id never changes.

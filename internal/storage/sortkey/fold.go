@@ -59,6 +59,9 @@ func (p *Keeper) reinstall(ctx context.Context) {
 		p.Log.Debug("cannot install the sort keys", "error", err)
 	}
 	for _, k := range p.working {
+		if p.repair {
+			p.note(k.Key, p.Writer.Write(ctx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("repair")) }))
+		}
 		trusted, _, err := p.status(ctx, k)
 		if err == nil && !trusted {
 			// This may take long, so it does not hold the writer. It only adds to the queue.
@@ -70,6 +73,7 @@ func (p *Keeper) reinstall(ctx context.Context) {
 			p.note(k.Key, err)
 		}
 	}
+	p.repair = false
 }
 
 func (p *Keeper) status(ctx context.Context, k key) (trusted, queued bool, err error) {

@@ -23,7 +23,8 @@ type Keeper struct {
 
 	tables  []catalog.Table
 	working []key
-	settled bool              // Install has nothing left to try
+	settled bool // Install has nothing left to try
+	repair  bool
 	logged  map[string]string // the last failure of each key
 }
 
@@ -121,15 +122,8 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 	return false
 }
 
-// Repair has the keys that Install found working compared with their tables again.
-func (p *Keeper) Repair(ctx context.Context, tx pgx.Tx) error {
-	for _, k := range p.working {
-		if err := ddl.Run(ctx, tx, k.render("repair")); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+// RequestRepair has Run compare every key with its table again.
+func (p *Keeper) RequestRepair() { p.repair, p.settled = true, false }
 
 // Drift counts the objects for which a table's sort key is wrong, and the wrong counts.
 // A key that pages do not trust at present has none.
