@@ -118,7 +118,7 @@ func TestTheRequestLimitHoldsThroughABuildAndWrites(t *testing.T) {
 	require.LessOrEqual(t, float64(proxy.Requests("")), 1+limit*time.Since(began).Seconds())
 }
 
-// No server before 1.8 can be built any more, so a gateway gives their answers.
+// Each old server takes minutes to build, so a gateway gives their answers. TESTENV_OPENFGA runs any test on a real one.
 func TestAnOpenFGAThatIsTooOldIsRefused(t *testing.T) {
 	for version, read := range map[string]func(w http.ResponseWriter, body []byte) (answered bool){
 		"1.5.9": func(w http.ResponseWriter, _ []byte) bool {

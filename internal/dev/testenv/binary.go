@@ -55,13 +55,18 @@ func Binary(t testing.TB, name string) string {
 func GoTool(t testing.TB, pinned string) string {
 	t.Helper()
 	SkipIfShort(t)
+	path, err := installTool(pinned)
+	must(t, err)
+	return path
+}
+
+func installTool(pinned string) (string, error) {
 	dir, err := Cached(filepath.Base(pinned), func(dir string) error {
 		_, err := runIn(dir, "env", "GOBIN="+dir, "go", "install", pinned)
 		return err
 	})
-	must(t, err)
 	name, _, _ := strings.Cut(filepath.Base(pinned), "@")
-	return filepath.Join(dir, name)
+	return filepath.Join(dir, name), err
 }
 
 // moduleDir is a directory inside this module. It is read before any test can change directory.

@@ -38,9 +38,12 @@ type OpenFGA struct {
 	mariaDB   *Process
 }
 
-// OpenFGABinary gives the path of the server that go.mod names as a tool. The go command builds it
-// on first use, which takes minutes, and keeps it in its cache.
+// OpenFGABinary gives the path of the server that go.mod names as a tool, or of the version in
+// $TESTENV_OPENFGA, such as 1.6.0. Its first build takes minutes, and is kept in a cache.
 var OpenFGABinary = sync.OnceValues(func() (string, error) {
+	if version := os.Getenv("TESTENV_OPENFGA"); version != "" {
+		return installTool("github.com/openfga/openfga/cmd/openfga@v" + version)
+	}
 	return goCommand(context.Background(), "tool", "-n", "openfga")
 })
 
