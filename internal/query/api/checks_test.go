@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -178,4 +179,29 @@ func TestEndUsersLearnNothingOfWhatBlocksThem(t *testing.T) {
 	lenient := r.serve(documents, i.flags("--oidc-accept-id-tokens")...)
 	lenient.as(idToken).get("/v1/documents")
 	assert.Equal(t, http.StatusUnauthorized, lenient.as(logout).try("/v1/documents", "").Status)
+}
+
+// In this encoding € sorts before é, unlike in UTF-8, and 日 cannot be stored.
+func TestOpenFGAsRoutesInAWin1252Database(t *testing.T) {
+	t.Parallel()
+	database, err := testenv.SharedPostgres(t).NewDatabaseIn(t.Context(), "WIN1252")
+	require.NoError(t, err)
+	pool, err := postgres.Connect(t.Context(), database, "test", 1)
+	require.NoError(t, err)
+	t.Cleanup(pool.Close)
+	r := rig{T: t, store: testenv.NewStore(t, teamsModel), database: database, schema: "fga", pool: pool}
+	r.exec(`CREATE TABLE documents (id text)`)
+	r.write("document:a#can_view@user:é", "document:a#can_view@user:€", "document:a#can_view@user:€€", "document:日#can_view@user:é")
+	r.indexOnce("--index=document#can_view")
+	c := r.serve(`listings: {documents: {type: document, table: documents}}`)
+	for key, want := range map[string]string{
+		"document:a#can_view@user:é": "true index", "document:日#can_view@user:é": "true openfga skipped_ids", "document:a#can_view@user:日": "false openfga skipped_ids",
+	} {
+		a := c.post(check, checkOf(key))
+		assert.Equal(t, want, fmt.Sprint(a.Allowed, " ", a.from()), key)
+	}
+	assert.Equal(t, []any{"user:é", "user:€", "user:€€"}, c.all("/v1/documents/a/users?limit=1").Users)
+	assert.Equal(t, []any{"user:é"}, c.get("/v1/documents/日/users").Users)
+	assert.Equal(t, []string{"document:日#can_view@user:é"}, spell(c.get("/v1/documents/日/why?user=user:é").Chain))
+	assert.ElementsMatch(t, []string{"document:a", "document:日"}, c.post(listObjects, objectsOf("user:é")).Objects)
 }

@@ -97,7 +97,7 @@ func (a *Attempt) choose() Reason {
 	}
 	table := a.Index.Table(subjectType, a.ObjectType)
 	malformed := a.SubjectType == "" && !a.batch && !ValidUser(a.User)
-	fits := table != nil && (a.User == "" || table.SubjectID.Holds(a.subject) && a.Index.charset.Holds(a.subject))
+	fits := table != nil && (a.User == "" || a.Index.holds(table.SubjectID, a.subject))
 	a.table = nil
 	if fits && !malformed && userset == "" {
 		a.table = table

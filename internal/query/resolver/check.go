@@ -142,7 +142,7 @@ func (a *Attempt) single(check openfga.CheckRequest) (one Attempt, id string) {
 	switch {
 	case !ValidObject(one.ObjectType, id):
 		one.Reason = Malformed
-	case one.Reason == "" && !one.table.ObjectID.Holds(id):
+	case one.Reason == "" && !a.Index.holds(one.table.ObjectID, id):
 		one.Reason = SkippedIDs
 	}
 	return one, id

@@ -30,7 +30,7 @@ func (a *Attempt) Walk(ctx context.Context, keys []tuple.Key) (roots []*walk.Ver
 					args reader.Args
 					rows reader.TupleRows
 				)
-				err := a.read(ctx, tx, reader.Tuples(a.Store.Schema, &args, ranges, limit), &args, &rows)
+				err := a.read(ctx, tx, reader.Tuples(a.Store.Schema, a.Index.charset, &args, ranges, limit), &args, &rows)
 				return rows.Tuples(), err
 			})
 			return err

@@ -31,7 +31,11 @@ func (s *Store) ListObjects(ctx context.Context, q Question, o ObjectQuery) (ids
 			certain []string
 		)
 		g.Known = nil
-		err = a.Read(ctx, g.IDPage(&args, o.After, o.Limit), &args, &certain)
+		limit := o.Limit
+		if !a.Index.sortsAsGo() {
+			limit = 0
+		}
+		err = a.Read(ctx, g.IDPage(&args, o.After, limit), &args, &certain)
 		if len(ids) > 0 { // a candidate may have become certain since it was settled
 			certain = slices.Compact(slices.Sorted(slices.Values(append(certain, ids...))))
 		}

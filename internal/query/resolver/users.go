@@ -68,7 +68,10 @@ func (s *Store) UserList(ctx context.Context, q Question, u UserQuery) (list Use
 
 func (a *Attempt) subjects(ctx context.Context, u UserQuery) (found reader.Subjects, err error) {
 	var args reader.Args
-	query := reader.SubjectsQuery{Table: a.table, Object: u.ID, Relation: u.Relation, Limit: u.Limit}
+	query := reader.SubjectsQuery{Table: a.table, Object: u.ID, Relation: u.Relation}
+	if a.Index.sortsAsGo() {
+		query.Limit = u.Limit
+	}
 	if after, ok := strings.CutPrefix(u.After, a.SubjectType+":"); ok && ValidID(after) {
 		query.After = after
 	}
@@ -77,7 +80,7 @@ func (a *Attempt) subjects(ctx context.Context, u UserQuery) (found reader.Subje
 }
 
 func (a *Attempt) usersFromIndex(ctx context.Context, u UserQuery) (UserList, error) {
-	if !a.table.ObjectID.Holds(u.ID) {
+	if !a.Index.holds(a.table.ObjectID, u.ID) {
 		return UserList{}, fallBack(SkippedIDs)
 	}
 	if err := a.requireContext(ctx, u); err != nil {

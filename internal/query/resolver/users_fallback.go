@@ -93,7 +93,7 @@ func (a *Attempt) missedUsers(ctx context.Context, u UserQuery, listed []string,
 }
 
 func (a *Attempt) unlistedUsers(ctx context.Context, u UserQuery, listed []string) ([]string, error) {
-	if a.table == nil || !a.table.Serves(u.Relation) || !a.table.ObjectID.Holds(u.ID) {
+	if a.table == nil || !a.table.Serves(u.Relation) || !a.Index.holds(a.table.ObjectID, u.ID) {
 		return nil, nil
 	}
 	found, err := a.subjects(ctx, UserQuery{ID: u.ID, Relation: u.Relation})

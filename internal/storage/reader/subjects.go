@@ -31,7 +31,7 @@ func (q SubjectsQuery) SQL(args *Args) string {
 	}
 	shown := subjects(q.Table.Shown(), "")
 	if q.Limit > 0 {
-		shown = fmt.Sprintf("SELECT s.id FROM (%s) s WHERE s.id > %s ORDER BY 1 LIMIT %s", shown, args.Add(q.After, "text"), args.Add(q.Limit, "bigint"))
+		shown = q.page(args)
 	}
 	columns := []string{shown}
 	for _, suffix := range []string{catalog.Open, catalog.Except, catalog.Maybe} {

@@ -18,16 +18,18 @@ type TupleRange struct {
 type TupleRows [][]string
 
 // Tuples is a statement that gives at most limit of the tuples in some ranges. One that is in two ranges comes twice.
-func Tuples(schema postgres.Schema, args *Args, ranges []TupleRange, limit int) string {
+func Tuples(schema postgres.Schema, charset tuple.Charset, args *Args, ranges []TupleRange, limit int) string {
 	var (
 		objects, relations, lows, highs []string
 		conditional                     []bool
 	)
 	for _, r := range ranges {
-		objects = append(objects, r.Object)
-		relations = append(relations, r.Relation)
-		lows = append(lows, r.Low)
-		highs = append(highs, r.High)
+		low := charset.Escape(tuple.Tuple{Key: tuple.Key{Object: r.Object, Relation: r.Relation, User: r.Low}})
+		high := charset.Escape(tuple.Tuple{Key: tuple.Key{User: r.High}})
+		objects = append(objects, low.Object)
+		relations = append(relations, low.Relation)
+		lows = append(lows, low.User)
+		highs = append(highs, high.User)
 		conditional = append(conditional, r.Conditional)
 	}
 	const columns = `SELECT t.object, t.relation, t.subject, t.condition, t.context FROM {schema}._tuples t
@@ -43,11 +45,12 @@ func Tuples(schema postgres.Schema, args *Args, ranges []TupleRange, limit int) 
 		args.Add(conditional, "boolean[]"), args.Add(limit, "bigint")))
 }
 
-// Tuples gives the tuples that were read.
+// Tuples gives the tuples that were read, as OpenFGA spells them.
 func (rows TupleRows) Tuples() []tuple.Tuple {
 	tuples := make([]tuple.Tuple, len(rows))
 	for i, r := range rows {
-		tuples[i] = tuple.Tuple{Key: tuple.Key{Object: r[0], Relation: r[1], User: r[2]}, Condition: r[3], Context: r[4]}
+		key := tuple.Key{Object: tuple.Unescape(r[0]), Relation: tuple.Unescape(r[1]), User: tuple.Unescape(r[2])}
+		tuples[i] = tuple.Tuple{Key: key, Condition: tuple.Unescape(r[3]), Context: r[4]}
 	}
 	return tuples
 }
