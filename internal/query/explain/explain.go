@@ -53,7 +53,7 @@ func why(ctx context.Context, a *resolver.Attempt, key tuple.Key) (Explanation, 
 		truth = roots[0].Truth()
 	}
 	allowed := truth == model.True
-	if a.Reason != "" || a.Confirm || truth == model.Unknown {
+	if a.Reason != "" || a.Confirm || a.Index.IgnoresCase() || truth == model.Unknown {
 		if err := a.Check(ctx, []tuple.Key{key}); err != nil {
 			return Explanation{}, err
 		}

@@ -29,8 +29,8 @@ func (a *Attempt) Grant(ctx context.Context, relation string) (reader.Grant, err
 		return a.PointGrant(relation), nil
 	}
 	ids, cut, err := a.stream(ctx, relation)
-	if a.Index.charset != nil && !a.openFGARoute { // no row has an id that the encoding lacks
-		ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !a.Index.charset.Holds(id) })
+	if !a.openFGARoute {
+		ids = a.Index.storable(ids)
 	}
 	g := reader.Grant{Relation: relation, Known: ids}
 	if err == nil && a.table != nil && a.table.Serves(relation) {
@@ -88,6 +88,7 @@ func (a *Attempt) DropCandidates(g reader.Grant) (reader.Grant, error) {
 
 func (a *Attempt) candidates(ctx context.Context, g reader.Grant, limit int, sample bool) (ids []string, err error) {
 	var args reader.Args
+	g.Known = a.Index.storable(g.Known)
 	err = a.Read(ctx, g.Candidates(&args, limit, sample), &args, &ids)
 	return ids, err
 }

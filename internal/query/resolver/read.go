@@ -46,7 +46,7 @@ func (a *Attempt) stateQuery() reader.StateQuery {
 	if a.User != "" {
 		q.Users, listed = []string{a.User}, a.table.ObjectID
 	}
-	q.SkippedIDs = a.openFGARoute && listed != catalog.Text
+	q.SkippedIDs = a.openFGARoute && (listed != catalog.Text || a.Index.charset != nil)
 	if a.User != "" && !a.conditional {
 		q.Candidates = a.Relations
 	}

@@ -55,14 +55,6 @@ func (x *Index) Table(subjectType, objectType string) *catalog.Table {
 	return &x.Tables[i]
 }
 
-// holds reports whether an id fits a column's type and the database's encoding.
-func (x *Index) holds(column catalog.IDType, id string) bool {
-	return column.Holds(id) && x.charset.Holds(id)
-}
-
-// sortsAsGo reports whether the database's byte order of ids is ours. Otherwise a page by id is cut from the whole list.
-func (x *Index) sortsAsGo() bool { return x.charset == nil }
-
 // Serves reports whether a relation is indexed for any type of subject.
 func (x *Index) Serves(objectType, relation string) bool {
 	return slices.ContainsFunc(x.Tables, func(t catalog.Table) bool { return t.ObjectType == objectType && t.Serves(relation) })

@@ -49,7 +49,7 @@ func Tuples(schema postgres.Schema, charset tuple.Charset, args *Args, ranges []
 func (rows TupleRows) Tuples() []tuple.Tuple {
 	tuples := make([]tuple.Tuple, len(rows))
 	for i, r := range rows {
-		key := tuple.Key{Object: tuple.Unescape(r[0]), Relation: tuple.Unescape(r[1]), User: tuple.Unescape(r[2])}
+		key := tuple.Key{Object: r[0], Relation: r[1], User: r[2]}.Unescaped()
 		tuples[i] = tuple.Tuple{Key: key, Condition: tuple.Unescape(r[3]), Context: r[4]}
 	}
 	return tuples
