@@ -131,6 +131,7 @@ func (s *stack) startIndexer(ctx context.Context) (err error) {
 	s.onClose(func() { _ = os.RemoveAll(s.dir) })
 	s.indexer, s.indexerURL, err = s.launch(ctx, "indexer", "run",
 		"--index=document#can_view,document#can_edit,document#can_share,document#owner,folder#can_view",
+		"--sort-key=document=documents.created_at,document=documents.title,folder=folders.created_at,folder=folders.title",
 		"--clock-param=current_time", "--nats-url="+s.events.ConnectedUrl())
 	return err
 }

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	myDocuments = "SELECT d.title, d.folder_id FROM documents d" +
-		" JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id ORDER BY d.created_at DESC LIMIT 5"
+	myDocuments = "SELECT d.title, d.folder_id FROM fga.user_document_by_created_at('anne', 'can_view', 5) a" +
+		" JOIN documents d ON d.id = a.document_id ORDER BY a.created_at DESC"
 	countDocuments = "SELECT count(*) FROM documents d JOIN fga.user_document_ids('anne', 'can_view') a ON a.document_id = d.id"
 	firstPage      = "/v1/documents?user=user:anne&limit=3&count=true"
 )

@@ -30,7 +30,18 @@ const (
 		CREATE INDEX ON items (created_at, id); CREATE INDEX ON items (title, id); CREATE INDEX ON items (notes, id);
 		CREATE INDEX ON items (pinned, created_at, id); CREATE INDEX ON items (folder_id);
 		CREATE INDEX ON items USING gin ((to_tsvector('english', coalesce(title, '')) || to_tsvector('english', coalesce(notes, ''))));
+		CREATE VIEW unkeyed AS SELECT * FROM items;
 		ANALYZE items, folders`
+	// One key has the listing's where, and so counts. One is on a masked column, which must not be used.
+	propertySortKeys = `sort-key:
+  - {type: document, table: items, column: created_at, where: NOT deleted}
+  - document=items.title
+  - document=items.notes
+  - folder=folders.created_at
+`
+	// editSQL changes the keys of about one row in so many, and deletes or restores some of them.
+	editSQL = `UPDATE items SET created_at = nullif(hashtext(id || $1::int) % 9, 0) * interval '1 day' + '2025-01-10Z'::timestamptz,
+		title = notes, notes = title, deleted = hashtext($1::int || id) % 5 = 0 WHERE hashtext(id || 'g' || $1::int) % $1::int = 0`
 	propertyListings = `listings:
   documents: &documents
     type: document
@@ -43,6 +54,7 @@ const (
     permissions: [can_edit, owner]
     fields: {folder_id: can_view, created_at: can_view, title: can_view, pinned: can_view, score: owner, notes: owner, tags: owner}
   substrings: {<<: *documents, full-text: ""}
+  unkeyed: {<<: *documents, table: unkeyed}
   folders: {<<: *documents, type: folder, table: folders}
   drive: {union: [folders, documents]}
 `
@@ -77,7 +89,7 @@ type randomRequest struct {
 func pick[T any](random *rand.Rand, from ...T) T { return from[random.IntN(len(from))] }
 
 func newRandomRequest(random *rand.Rand) randomRequest {
-	q := randomRequest{listing: pick(random, "documents", "documents", "substrings", "drive"), where: []string{"true"}}
+	q := randomRequest{listing: pick(random, "documents", "documents", "unkeyed", "substrings", "drive"), where: []string{"true"}}
 	if q.listing != "drive" {
 		q.where[0] = "member = 1"
 	}
@@ -136,7 +148,7 @@ func TestRandomRequestsEqualPlainSQLOverOpenFGAsLists(t *testing.T) {
 	r.exec(propertyTables)
 	r.write(r.column(`(SELECT 'document:' || id || '#owner@user:old' FROM items ORDER BY created_at LIMIT 60)
 		UNION ALL (SELECT 'folder:' || id || '#owner@user:old' FROM folders ORDER BY id DESC LIMIT 2)`)...)
-	r.indexOnce(driveIndex + ",folder#can_view,folder#can_edit,folder#owner")
+	r.indexWithSortKeys(propertySortKeys, driveIndex+",folder#can_view,folder#can_edit,folder#owner")
 	c := r.serve(propertyListings, "--list-deadline=1m")
 
 	users, lists := []string{"user:o0-u0", "user:o0-u5", "user:o1-u7", "user:o0-guest1", "user:old"}, map[string][]any{}
@@ -151,7 +163,12 @@ func TestRandomRequestsEqualPlainSQLOverOpenFGAsLists(t *testing.T) {
 	}
 	const requests, pages = 250, 4
 	random, filled := rand.New(rand.NewPCG(1, 1)), 0
-	for range requests {
+	// With no indexer running, edits stay in the keys' queues, until those are too long to be used.
+	edits := map[int]int{120: 100, 170: 9, 230: 1}
+	for i := range requests {
+		if edits[i] > 0 {
+			r.exec(editSQL, edits[i])
+		}
 		q, user, limit := newRandomRequest(random), pick(random, users...), pick(random, 1, 3, 7, 40, 150)
 		want := r.column(`SELECT replace(json_build_array(id, owner, notes, can_edit, owner)::text, ', ', ',') FROM (`+seenSQL+`) s WHERE `+
 			strings.Join(q.where, " AND ")+" ORDER BY "+strings.Join(q.order, ", "), lists[user]...)

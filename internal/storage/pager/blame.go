@@ -11,11 +11,12 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
-// Classes of SQLSTATE that a value can cause.
+// Classes of SQLSTATE.
 const (
 	badData         = "22"
-	undefinedObject = "42" // also an operator that a type lacks
+	undefinedObject = "42" // also an operator that a type lacks, and a missing right
 	tooComplex      = "54"
+	notReady        = "55"
 	internalError   = "XX" // as from a search with dozens of nested exclusions
 )
 

@@ -43,6 +43,16 @@ const maxMatches = 2500
 
 // Next gives the next n rows that the subject sees or may see.
 func (s *Scan) Next(ctx context.Context, after *Position, n int) (Found, error) {
+	found, err := s.tryPlans(ctx, after, n)
+	// A sort key is only a short cut. Its column may have just been renamed, or this role may not call its functions.
+	if hasClass(err, undefinedObject, notReady) && len(s.sortKeys()) > 0 {
+		s.sortKeyFailed = true
+		return s.tryPlans(ctx, after, n)
+	}
+	return found, err
+}
+
+func (s *Scan) tryPlans(ctx context.Context, after *Position, n int) (Found, error) {
 	if s.Only != "" {
 		return s.run(ctx, fetchOne, after, n)
 	}

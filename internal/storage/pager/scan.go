@@ -19,6 +19,8 @@ type Scan struct {
 	Grants []reader.Grant
 	// Read runs a statement that gives one row, and fails if its answer cannot be trusted.
 	Read func(ctx context.Context, query string, args *reader.Args, into ...any) error
+
+	sortKeyFailed bool
 }
 
 // Row is a row of the table, before masking.

@@ -13,7 +13,7 @@ import (
 // They know only certain access, and no masks.
 func (s *Scan) sortKeys() (keys []catalog.SortKey) {
 	g, t := s.Grants[0], s.Table
-	if !g.Trusted || g.Conditional || len(g.Known) > 0 || g.Subject.Table.ObjectID != t.IDType || t.ID.inexact() {
+	if s.sortKeyFailed || !g.Trusted || g.Conditional || len(g.Known) > 0 || g.Subject.Table.ObjectID != t.IDType || t.ID.inexact() {
 		return nil
 	}
 	for _, k := range g.Subject.Table.SortKeys {
