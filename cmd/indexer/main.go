@@ -26,6 +26,7 @@ type action func(ctx context.Context, x *indexer.Indexer, settings *config.Index
 var flagsUsed = map[string][]string{
 	"migrate": {"File", "Postgres and stores", "Log", "What to index"},
 	"plan":    {"File", "Postgres and stores", "Log", "OpenFGA", "What to index", "max-requests-per-second", "max-rows"},
+	"doctor":  {"File", "Postgres and stores", "OpenFGA", "What to index", "Events", "max-requests-per-second", "migrate"},
 	"status":  {"File", "Postgres and stores", "Log"},
 	"verify":  {"File", "Postgres and stores", "Log", "OpenFGA", "Events", "max-requests-per-second", "reconcile-rate", "window"},
 	"rebuild": {"File", "Postgres and stores", "Log", "OpenFGA", "Events", "max-requests-per-second", "max-rows", "window"},
@@ -37,6 +38,7 @@ func newRoot() *cobra.Command {
 		Short: "Keep tables of who can access what, in your Postgres, in step with OpenFGA",
 		Example: `  export FGA_API_URL=http://localhost:8080 FGA_STORE_ID=01JBQ4TCZ8M5W0K6X2N7RD3VYH
   export DATABASE_URL=postgres://app@localhost/app
+  indexer doctor --index 'document#can_view'
   indexer plan --index 'document#can_view'
   indexer run --index 'document#can_view'
   indexer status`,
@@ -91,6 +93,7 @@ func newRoot() *cobra.Command {
 			fmt.Println("rebuilt")
 			return nil
 		})
+	root.AddCommand(newDoctor(binding))
 	binding.GroupHelp(root, flagsUsed)
 	return root
 }

@@ -105,3 +105,17 @@ func (b *Binding[T]) Load(env Environment) (*T, error) {
 	}
 	return result, b.finish(result, from)
 }
+
+// Listings reads queryapi's listings from the config file, and none of its other settings. Call it after Load.
+func (b *Binding[T]) Listings(env Environment) (listings map[string]Listing, err error) {
+	var file string
+	config := configSetting(&file)
+	if _, err := config.load(b.flags, env.read([]setting{config})); err != nil {
+		return nil, err
+	}
+	inFile, err := readFile(file, "queryapi")
+	if err == nil {
+		_, err = section("listings", &listings, "").load(inFile)
+	}
+	return listings, err
+}

@@ -162,7 +162,7 @@ func (p *Publisher) ensureStream(ctx context.Context, js jetstream.JetStream) er
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			p.logger.Info("creating the NATS stream", "stream", Stream, "retention", p.settings.Retention.String())
 			stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-				Name: Stream, Subjects: []string{subjectRoot + ">"}, Storage: jetstream.FileStorage,
+				Name: Stream, Subjects: []string{AllSubjects}, Storage: jetstream.FileStorage,
 				MaxAge: p.settings.Retention, Replicas: p.settings.Replicas,
 				Duplicates: min(duplicateWindow, p.settings.Retention),
 			})
@@ -172,16 +172,21 @@ func (p *Publisher) ensureStream(ctx context.Context, js jetstream.JetStream) er
 		}
 		return stream, err
 	})
-	var err error
 	select {
 	case result := <-done:
-		err = result.Err
+		return explainStreamError(result.Err)
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+}
+
+func explainStreamError(err error) error {
 	switch {
 	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
 		return errors.New("JetStream is off: start nats-server with --jetstream, and enable it for the account")
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("cannot find or create the stream %s; check that the NATS user may publish to $JS.API.STREAM.INFO.%[1]s "+
+			"and $JS.API.STREAM.CREATE.%[1]s, and subscribe to _INBOX.>: %w", Stream, err)
 	case err != nil:
 		return fmt.Errorf("cannot find or create the stream %s: %w", Stream, err)
 	}

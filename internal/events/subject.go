@@ -10,6 +10,9 @@ const Stream = "FGAINDEX"
 
 const subjectRoot = "fgaindex."
 
+// AllSubjects matches every event.
+const AllSubjects = subjectRoot + ">"
+
 // Subjects matches every event of a store.
 func Subjects(storeID string) string { return subjectRoot + escape(storeID) + ".>" }
 

@@ -1,0 +1,98 @@
+package doctor
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/inspect"
+)
+
+// idTypeFor gives the id type that joins with a column.
+func idTypeFor(column inspect.Column) catalog.IDType {
+	switch column.Type {
+	case "uuid":
+		return catalog.UUID
+	case "bigint", "integer", "smallint":
+		return catalog.Bigint
+	default:
+		return catalog.Text
+	}
+}
+
+// examination compares a table, as the settings name it, with the one in the database.
+type examination struct {
+	Table
+	found    inspect.Table
+	findings []Finding
+}
+
+func examine(t Table, found inspect.Table, idType catalog.IDType) []Finding {
+	e := &examination{Table: t, found: found}
+	for _, column := range append([]string{t.IDColumn}, t.sorts...) {
+		if _, exists := found.Columns[column]; !exists {
+			e.add(Failure, "table", fmt.Sprintf("%s has no column %q", found.Name, column),
+				"name one of these: "+strings.Join(slices.Sorted(maps.Keys(found.Columns)), ", "))
+			return e.findings
+		}
+	}
+	e.checkIDType(idType)
+	e.checkIndexes()
+	return e.findings
+}
+
+func (e *examination) add(level Level, topic, text, fix string) {
+	if e.guessed && level == Failure { // it may have nothing to do with the type
+		level = Warning
+	}
+	e.findings = append(e.findings, Finding{level, topic, text, fix})
+}
+
+func (e *examination) checkIDType(idType catalog.IDType) {
+	column := e.found.Columns[e.IDColumn]
+	text := fmt.Sprintf("%s.%s is %s, and the index keeps the ids of %s as %s", e.found.Name, e.IDColumn, column.Type, e.Type, idType)
+	if wanted := idTypeFor(column); wanted != idType {
+		e.add(Failure, "id type", text+", so a join fails", fmt.Sprintf("run the indexer with --id-type %s=%s", e.Type, wanted))
+		return
+	}
+	e.add(OK, "id type", text, "")
+}
+
+func (e *examination) checkIndexes() {
+	if e.found.IsView {
+		return
+	}
+	if !e.indexed(e.IDColumn) {
+		e.add(Warning, "index", fmt.Sprintf("%s.%s has no index, so every page reads the whole table", e.found.Name, e.IDColumn), e.createIndex(e.IDColumn))
+	}
+	for _, column := range slices.Compact(slices.Sorted(slices.Values(e.sorts))) {
+		name := e.found.Name + "." + column
+		switch {
+		case column == e.IDColumn, slices.ContainsFunc(e.sortKeys, func(k catalog.SortKey) bool { return k.Column == column }):
+		case e.indexed(column):
+			e.add(OK, "sort", name+" has an index", "")
+		default:
+			e.add(Warning, "sort", name+" has no index and is no sort key, so its pages cost more the more a user can see",
+				fmt.Sprintf("%s or --sort-key %s=%s", e.createIndex(e.tenantColumn, column, e.IDColumn), e.Type, name))
+		}
+	}
+}
+
+func (e *examination) indexed(column string) bool {
+	after := e.found.Columns[column].LeadsIndexAfter
+	return slices.Contains(after, "") || slices.Contains(after, e.tenantColumn)
+}
+
+func (e *examination) createIndex(columns ...string) string {
+	var quoted []string
+	for _, column := range columns {
+		if column != "" {
+			quoted = append(quoted, pgx.Identifier{column}.Sanitize())
+		}
+	}
+	return fmt.Sprintf("CREATE INDEX ON %s (%s);", e.found.Name, strings.Join(quoted, ", "))
+}

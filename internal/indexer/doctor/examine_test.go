@@ -1,0 +1,66 @@
+package doctor
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/storage/inspect"
+)
+
+func TestParseTable(t *testing.T) {
+	for text, want := range map[string]Table{
+		"document=documents":          {Type: "document", Name: "documents", IDColumn: "id"},
+		"document=app.documents":      {Type: "document", Schema: "app", Name: "documents", IDColumn: "id"},
+		`user=app."my.users".user_id`: {Type: "user", Schema: "app", Name: "my.users", IDColumn: "user_id"},
+	} {
+		got, err := ParseTable(text)
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	}
+	for _, text := range []string{"", "documents", "=documents", "document=", "document=a.b.c.d", "document=a..b"} {
+		_, err := ParseTable(text)
+		require.ErrorContains(t, err, "such as document=public.documents", text)
+	}
+}
+
+func TestEachTableIsCheckedOnce(t *testing.T) {
+	keys := []catalog.SortKey{{ObjectType: "document", Schema: "public", Table: "documents", IDColumn: "id", Column: "title"}}
+	d := Doctor{
+		Settings: &config.Indexer{
+			Index:    []catalog.Target{{ObjectType: "document"}, {ObjectType: "folder"}, {ObjectType: "folder"}},
+			SortKeys: keys,
+		},
+		Listings: map[string]config.Listing{
+			"documents": {Type: "document", Table: "documents", Sort: []string{"-created_at"}},
+			"notes":     {Type: "note", Table: "{tenant}.notes", ID: "note_id"},
+			"union":     {},
+		},
+		stores: []config.Store{{ID: "A", Name: "acme"}},
+	}
+	require.Equal(t, []Table{
+		{Type: "document", Schema: "public", Name: "documents", IDColumn: "id", sorts: []string{"title", "created_at"}, sortKeys: keys},
+		{Type: "note", Schema: "acme", Name: "notes", IDColumn: "note_id"},
+		{Type: "folder", Name: "folders", IDColumn: "id", guessed: true},
+		{Type: "folder", Name: "folder", IDColumn: "id", guessed: true},
+	}, d.namedTables())
+}
+
+func TestAnIDColumnNeedsItsIDType(t *testing.T) {
+	for columnType, idType := range map[string]catalog.IDType{"uuid": catalog.UUID, "integer": catalog.Bigint, "character varying": catalog.Text} {
+		found := inspect.Table{Name: "documents", Columns: map[string]inspect.Column{"id": {Type: columnType, LeadsIndexAfter: []string{""}}}}
+		for _, given := range []catalog.IDType{catalog.Text, catalog.UUID, catalog.Bigint} {
+			findings := examine(Table{Type: "document", IDColumn: "id"}, found, given)
+			require.Len(t, findings, 1)
+			if given == idType {
+				require.Equal(t, OK, findings[0].Level)
+				continue
+			}
+			require.Equal(t, Failure, findings[0].Level)
+			require.Contains(t, findings[0].Fix, "--id-type document="+string(idType))
+			require.Equal(t, Warning, examine(Table{Type: "document", IDColumn: "id", guessed: true}, found, given)[0].Level)
+		}
+	}
+}
