@@ -139,3 +139,11 @@ func (t Table) Serves(relation string) bool {
 func (t Table) Target(relation string) Target {
 	return Target{ObjectType: t.ObjectType, Relation: relation, SubjectType: t.SubjectType}
 }
+
+// FindPair finds the table that indexes the same two types as t.
+func FindPair(tables []Table, t Table) (Table, bool) {
+	if i := slices.IndexFunc(tables, t.SamePair); i >= 0 {
+		return tables[i], true
+	}
+	return Table{}, false
+}

@@ -11,6 +11,8 @@ import (
 	"github.com/cenkalti/backoff/v5"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fgaindex/fgaindex/internal/pause"
 )
 
 const (
@@ -115,8 +117,6 @@ func tooLarge(err error) bool {
 // retry calls try, with growing delays, until it succeeds or ctx ends. It logs a failure once,
 // and not again until the failure changes.
 func retry(ctx context.Context, logger *slog.Logger, message string, try func() error) {
-	pace := backoff.NewExponentialBackOff()
-	pace.InitialInterval, pace.Multiplier, pace.MaxInterval = firstDelay, 2, longestDelay
 	logged := ""
 	logOnce := func(err error, _ time.Duration) {
 		if !errors.Is(err, errOffline) && err.Error() != logged {
@@ -126,5 +126,5 @@ func retry(ctx context.Context, logger *slog.Logger, message string, try func() 
 	}
 	// Without a time limit it fails only when ctx ends.
 	_, _ = backoff.Retry(ctx, func() (struct{}, error) { return struct{}{}, try() },
-		backoff.WithBackOff(pace), backoff.WithMaxElapsedTime(0), backoff.WithNotify(logOnce))
+		backoff.WithBackOff(pause.Doubling(firstDelay, longestDelay)), backoff.WithMaxElapsedTime(0), backoff.WithNotify(logOnce))
 }

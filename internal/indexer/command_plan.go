@@ -43,13 +43,13 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 		if err != nil && (s.ID == "" || !errors.Is(err, postgres.ErrNoIndex)) {
 			return err
 		}
-		if len(s.settings.Index) == 0 {
-			s.useStoredSettings(stored)
+		if len(s.Settings.Index) == 0 {
+			s.UseStoredSettings(stored)
 		}
-		if len(s.settings.Index) == 0 {
-			return s.settings.RequireIndex()
+		if len(s.Settings.Index) == 0 {
+			return s.Settings.RequireIndex()
 		}
-		return postgres.Snapshot(ctx, s.pool, func(tx pgx.Tx) error {
+		return postgres.Snapshot(ctx, s.Pool, func(tx pgx.Tx) error {
 			forecast, err := s.forecast(ctx, tx, stored)
 			if err == nil {
 				each(forecast)
@@ -60,11 +60,11 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 }
 
 func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definition) (Forecast, error) {
-	seen, err := s.fetchModel(ctx, true)
-	if err = errors.Join(err, seen.missing); err != nil {
+	seen, err := s.FetchModel(ctx)
+	if err := errors.Join(err, seen.Missing); err != nil {
 		return Forecast{}, err
 	}
-	wanted, err := s.define(stored, seen)
+	wanted, err := s.Define(stored, seen)
 	if err == nil {
 		err = requireRelations(stored, wanted)
 	}
@@ -75,11 +75,11 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 	// A table that only changes layout is compared in the one that it has.
 	built := stored.Fingerprint != ""
 	for i, t := range wanted.Tables {
-		if old, ok := findSamePair(stored.Tables, t); ok && old.SameIDs(t) {
+		if old, ok := catalog.FindPair(stored.Tables, t); ok && old.SameIDs(t) {
 			wanted.Tables[i].Format, wanted.Tables[i].Layout = old.Format, old.Layout
 		}
 	}
-	x, err := materialize.New(s.schema, wanted, time.Now(), s.log)
+	x, err := materialize.New(s.Schema, wanted, time.Now(), s.Log)
 	if err != nil {
 		return Forecast{}, err
 	}
@@ -106,9 +106,9 @@ func (s *store) forecast(ctx context.Context, tx pgx.Tx, stored postgres.Definit
 // eachTuple visits each tuple once: the mirror's if the index is built, else OpenFGA's.
 func (s *store) eachTuple(ctx context.Context, tx pgx.Tx, built bool, visit func(tuple.Tuple)) error {
 	if built {
-		return s.schema.EachTuple(ctx, tx, visit)
+		return s.Schema.EachTuple(ctx, tx, visit)
 	}
-	for page, err := range s.readStore(ctx) {
+	for page, err := range s.ReadTuples(ctx) {
 		if err != nil {
 			return err
 		}

@@ -1,11 +1,15 @@
 package indexer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
+	"sync"
+	"time"
 
 	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
@@ -17,7 +21,7 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 		if err != nil {
 			return err
 		}
-		err = s.source.Ping(ctx)
+		err = s.Source.Ping(ctx)
 		if err != nil && (!openfga.IsStoreGone(err) || stored.ModelID != "") {
 			return err
 		}
@@ -41,12 +45,68 @@ func (x *Indexer) Rebuild(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if everBuilt(stored) {
+		if stored.EverBuilt() {
 			s.useStoredSettingsAndPin(stored)
 		}
-		if len(s.settings.Index) == 0 {
+		if len(s.Settings.Index) == 0 {
 			return reconcile.ErrNotBuilt
 		}
 		return s.runRepair(ctx, postgres.Repair{Everything: true})
 	})
+}
+
+// useStoredSettingsAndPin is UseStoredSettings for a command that writes, which may not move or set a pin either.
+func (s *store) useStoredSettingsAndPin(d postgres.Definition) {
+	if d.ModelID != "" {
+		s.PinnedModel = ""
+	}
+	s.UseStoredSettings(d)
+}
+
+const repairPoll = 100 * time.Millisecond
+
+// runRepair asks the leader for a repair and waits for it. If there is no leader, it leads for that long.
+func (s *store) runRepair(ctx context.Context, repair postgres.Repair) error {
+	if err := s.indexer.connectNATS(); err != nil {
+		return err
+	}
+	id, err := s.Schema.RequestRepair(ctx, s.Pool, repair)
+	if err != nil {
+		return err
+	}
+	ctx, stop := context.WithCancelCause(ctx)
+	var election sync.WaitGroup
+	defer election.Wait()
+	defer stop(nil)
+	for leading := false; pause.For(ctx, repairPoll); {
+		pending, err := s.Schema.RepairPending(ctx, s.Pool, id)
+		if err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		if !pending {
+			if leading && s.Publisher != nil {
+				s.awaitOutbox(ctx)
+			}
+			return nil
+		}
+		status, err := s.Schema.Status(ctx, s.Pool)
+		if err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		if status.Leader == "" && !leading {
+			leading = true
+			election.Go(func() { stop(s.run(ctx)) })
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// awaitOutbox gives a leader that is about to exit a moment to publish. The next one sends what is left.
+func (s *store) awaitOutbox(ctx context.Context) {
+	const patience = 3 * time.Second
+	for began := time.Now(); time.Since(began) < patience && pause.For(ctx, repairPoll); {
+		if status, err := s.Schema.Status(ctx, s.Pool); err != nil || status.OutboxDepth == 0 {
+			return
+		}
+	}
 }

@@ -1,11 +1,12 @@
-// Package indexer runs the loop that keeps each store's index up to date.
+// Package indexer is the indexer program: it decides which process indexes which store, and runs the one-off commands.
 //
-// For each store, an Indexer contends for a lease in Postgres. While it holds the lease it runs
-// pipelines, one after another. A pipeline loads the index from the mirror, rebuilds the rows if
-// their definition has changed, and then follows the feed. Each transaction commits tuples, rows,
-// cursor and events together, and fails unless the lease is still held.
+//	tenants.go         finds the stores
+//	store.go           checks a store's settings, and migrates its schema
+//	election.go        contends for the store's lease in Postgres
+//	leader.go          runs pipelines, one after another, while the lease is held
+//	reconciliation.go  looks for drift on a schedule
+//	http.go            serves health, status and metrics
+//	command*.go        status, migrate, plan, verify and rebuild
 //
-// There is one way to recover: whatever goes wrong with Postgres ends the pipeline, and the next
-// starts from what was committed. A new model, a repair and a lost token end it in the same way.
-// An outage of OpenFGA does not; the pipeline waits, and synced_at stands still.
+// The indexing itself is in package pipeline.
 package indexer

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/fgaindex/fgaindex/internal/indexer/pipeline"
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
@@ -27,19 +29,20 @@ const (
 // stallLimit is how long a connection may be useless. It follows the lease, within
 // bounds that let two stalls and a handover fit in 30 s.
 func stallLimit(lease time.Duration) time.Duration {
-	return min(max(lease, 3*time.Second), 9*time.Second)
+	const shortest, longest = 3 * time.Second, 9 * time.Second
+	return min(max(lease, shortest), longest)
 }
 
 func (s *store) candidate() postgres.Candidate {
-	return postgres.Candidate{Schema: s.schema, Name: s.name, Term: s.settings.Lease, Share: s.multiStore()}
+	return postgres.Candidate{Schema: s.Schema, Name: s.indexer.name, Term: s.Settings.Lease, Share: s.Settings.SeveralStores()}
 }
 
 // runElection stands by, and leads whenever it can, until ctx ends or the store is refused.
 func (s *store) runElection(ctx context.Context) error {
 	defer s.release(ctx, true)
-	pause := s.settings.Lease / standbyPollsPerTerm
-	if s.multiStore() {
-		pause = s.settings.Lease / renewalsPerTerm
+	poll := s.Settings.Lease / standbyPollsPerTerm
+	if s.Settings.SeveralStores() {
+		poll = s.Settings.Lease / renewalsPerTerm
 	}
 	for announced := false; ; {
 		asked := time.Now()
@@ -48,19 +51,19 @@ func (s *store) runElection(ctx context.Context) error {
 		case errors.Is(err, postgres.ErrNoIndex):
 			return err
 		case ignoreStop(ctx, err) != nil:
-			s.log.Warn("cannot ask Postgres for the lease", "error", err)
+			s.Log.Warn("cannot ask Postgres for the lease", "error", err)
 		case lease.Epoch != 0:
 			err := s.lead(ctx, lease.Epoch, asked)
-			if errors.As(err, new(refusal)) || ctx.Err() != nil {
+			if errors.As(err, new(pipeline.Refusal)) || ctx.Err() != nil {
 				return err
 			}
-			s.stepDown(ctx, err, pause)
+			s.stepDown(ctx, err, poll)
 			announced = false
 		case !announced && err == nil:
-			s.log.Info("standing by")
+			s.Log.Info("standing by")
 			announced = true
 		}
-		if !sleep(ctx, pause) {
+		if !pause.For(ctx, poll) {
 			return ctx.Err()
 		}
 	}
@@ -69,21 +72,23 @@ func (s *store) runElection(ctx context.Context) error {
 // stepDown gives up the lease. A leader that made no progress then lets the standbys go first,
 // and does not come back until it can write.
 func (s *store) stepDown(ctx context.Context, reason error, standbyPoll time.Duration) {
-	s.log.Warn("no longer leading", "reason", reason)
+	s.Log.Warn("no longer leading", "reason", reason)
 	failed := errors.Is(reason, errNoProgress)
 	s.release(ctx, failed)
-	for failed && sleep(ctx, min(3*standbyPoll, stallLimit(s.settings.Lease))) {
-		failed = s.pools.RequireWritable(ctx) != nil
+	const headStartPolls = 3
+	for failed && pause.For(ctx, min(headStartPolls*standbyPoll, stallLimit(s.Settings.Lease))) {
+		failed = s.indexer.pools.RequireWritable(ctx) != nil
 	}
 }
 
-// claim tries to take the lease, but only with a way to OpenFGA, and also from a leader that has none.
+// claim tries to take the lease. An indexer that cannot reach OpenFGA does not try; one that can
+// takes the lease even from a live leader, if that one cannot.
 func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 	reaches := func() bool {
-		err := s.source.Ping(ctx)
+		err := s.Source.Ping(ctx)
 		return err == nil || openfga.IsStoreGone(err)
 	}
-	if s.openfga.CutOffFor() > 0 && !reaches() {
+	if s.indexer.openfga.CutOffFor() > 0 && !reaches() {
 		return postgres.Lease{}, nil
 	}
 	lease, err := s.tryLease(ctx, 0, false)
@@ -94,51 +99,52 @@ func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 }
 
 func (s *store) tryLease(ctx context.Context, epoch int64, seize bool) (postgres.Lease, error) {
-	ctx, cancel := context.WithTimeout(ctx, max(time.Second, stallLimit(s.settings.Lease)/3))
+	const triesPerStall = 3 // so that a silent connection is left in time to renew on another
+	ctx, cancel := context.WithTimeout(ctx, stallLimit(s.Settings.Lease)/triesPerStall)
 	defer cancel()
 	activity := ""
 	if epoch != 0 {
 		activity = s.describeActivity(ctx)
 	}
-	lease, err := s.candidate().TryLease(ctx, s.pools.Leases, epoch, activity, seize)
-	s.pools.ReconnectAfter(err)
+	lease, err := s.candidate().TryLease(ctx, s.indexer.pools.Leases, epoch, activity, seize)
+	s.indexer.pools.ReconnectAfter(err)
 	return lease, err
 }
 
 // describeActivity gives what the status should say of the leader: what holds it up or, failing that, its long job.
 func (s *store) describeActivity(ctx context.Context) string {
-	if s.openfga.CutOffFor() > s.settings.Lease/2 {
+	if s.indexer.openfga.CutOffFor() > s.Settings.Lease/2 {
 		return postgres.ActivityCutOff
 	}
-	if time.Since(s.lastProgress()) > s.settings.Lease/2 {
-		pids, _ := s.schema.Blockers(ctx, s.pools.Leases) // the renewal that follows reports a failure
+	if time.Since(s.LastProgress()) > s.Settings.Lease/2 {
+		pids, _ := s.Schema.Blockers(ctx, s.indexer.pools.Leases) // the renewal that follows reports a failure
 		if len(pids) > 0 {
 			return fmt.Sprintf("waiting for a lock that Postgres process %d holds; no revocation is written until its transaction ends", pids[0])
 		}
 	}
-	return s.activity()
+	return s.Activity()
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.
 func (s *store) release(ctx context.Context, leaving bool) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
 	defer cancel()
-	if err := s.candidate().Release(ctx, s.pools.Leases, leaving); err != nil {
-		s.log.Debug("cannot release the lease", "error", err)
+	if err := s.candidate().Release(ctx, s.indexer.pools.Leases, leaving); err != nil {
+		s.Log.Debug("cannot release the lease", "error", err)
 	}
 }
 
 // renew keeps the lease, and returns when it is gone or should go. Postgres fences the writes;
 // giving up here only ends the waiting on a connection that will never answer.
 func (s *store) renew(ctx context.Context, epoch int64, renewed time.Time) error {
-	for sleep(ctx, s.settings.Lease/renewalsPerTerm) {
+	for pause.For(ctx, s.Settings.Lease/renewalsPerTerm) {
 		asked := time.Now()
 		lease, err := s.tryLease(ctx, epoch, false)
 		switch {
-		case err != nil && time.Since(renewed) < s.settings.Lease:
+		case err != nil && time.Since(renewed) < s.Settings.Lease: // there is time for another try
 		case err != nil || lease.Epoch == 0:
 			return errors.Join(errLeaseLost, err)
-		case !lease.Preferred && s.activity() == "":
+		case !lease.Preferred && s.Activity() == "":
 			return errHandOver
 		default:
 			renewed = asked

@@ -9,12 +9,15 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/fgaindex/fgaindex/internal/indexer/pipeline"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // currentWithin is the most lag with which an index counts as ready, beyond its polling interval.
 const currentWithin = 5 * time.Second
+
+const statusTimeout = 3 * time.Second
 
 // health is a store's status as this process sees it.
 type health struct {
@@ -26,18 +29,18 @@ type health struct {
 
 // health reads each store's status. Without Postgres it ages the last one, so that the lag still grows.
 func (x *Indexer) health(ctx context.Context) []health {
-	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, statusTimeout)
 	defer cancel()
 	all := []health{}
 	for _, s := range x.knownStores() {
 		asked := time.Now()
-		status, err := s.schema.Status(ctx, x.pool)
+		status, err := s.Schema.Status(ctx, x.shared.Pool)
 		s.locked(func() {
 			if err == nil && s.state.validated {
 				s.state.status, s.state.statusAt = status, asked
 			}
 			h := health{Status: s.state.status, Leading: s.state.leading}
-			h.Schema, h.StoreID = s.Schema, s.ID
+			h.Schema, h.StoreID = string(s.Schema), s.ID
 			if h.LagSeconds != nil {
 				lag := time.Duration(*h.LagSeconds*float64(time.Second)) + time.Since(s.state.statusAt)
 				h.LagSeconds = new(lag.Seconds())
@@ -45,9 +48,9 @@ func (x *Indexer) health(ctx context.Context) []health {
 				h.Ready = h.Problem == "" && lag < min(time.Since(x.started), currentWithin+max(x.settings.Poll, x.settings.IdlePoll))
 			}
 			if !s.state.validated {
-				h.Activity = s.state.activity
+				h.Activity = s.Activity()
 			}
-			h.deleted = x.multiStore() && (h.Problem == problemStoreDeleted || openfga.IsStoreGone(s.state.refusal) && x.settings.DiscoverStores)
+			h.deleted = x.settings.SeveralStores() && (h.Problem == pipeline.ProblemStoreDeleted || openfga.IsStoreGone(s.state.refusal) && x.settings.DiscoverStores)
 			if s.state.refusal != nil {
 				h.State, h.Problem, h.Ready = "refused", s.state.refusal.Error(), false
 			}
@@ -71,7 +74,7 @@ func (x *Indexer) Handler() http.Handler {
 	})
 	mux.HandleFunc("GET /status", func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
-		if all := x.health(r.Context()); x.multiStore() || len(all) != 1 {
+		if all := x.health(r.Context()); x.settings.SeveralStores() || len(all) != 1 {
 			_ = json.NewEncoder(w).Encode(all)
 		} else {
 			_ = json.NewEncoder(w).Encode(all[0])
@@ -87,7 +90,7 @@ func (x *Indexer) unready(ctx context.Context) string {
 	}
 	for _, h := range x.health(ctx) {
 		switch {
-		case h.Ready, h.Problem != "" && x.multiStore():
+		case h.Ready, h.Problem != "" && x.settings.SeveralStores():
 		case h.Problem != "":
 			return h.Problem
 		case h.SyncedAt == nil && h.Activity != "":

@@ -11,35 +11,27 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/events"
+	"github.com/fgaindex/fgaindex/internal/indexer/pipeline"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
-	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
 // Indexer is one process's share of the work. All of its stores use the same connections.
 type Indexer struct {
-	settings  *config.Indexer
-	log       *slog.Logger
-	name      string
-	started   time.Time
-	pools     *postgres.Pools
-	pool      *pgxpool.Pool // pools.Work
-	charset   tuple.Charset
-	openfga   *openfga.Client
-	publisher *events.Publisher // nil without NATS
-	metrics   *metrics
-	waiters   waiters
+	settings *config.Indexer
+	log      *slog.Logger
+	name     string
+	started  time.Time
+	pools    *postgres.Pools
+	openfga  *openfga.Client
+	metrics  *metrics
+	shared   pipeline.Shared
 
-	// These jobs keep a connection for long, so each kind may take only some of the pool. A store that
-	// is built and only has to be loaded again never waits for others to be read from OpenFGA.
-	builds, loads, verifications *semaphore.Weighted
+	verifications *semaphore.Weighted // one at a time, since each holds a copy of an index in memory
 
 	running atomic.Bool // the stores are known
 	mu      sync.Mutex
@@ -49,19 +41,18 @@ type Indexer struct {
 // Open connects to Postgres, and prepares the clients that the settings name.
 func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Indexer, error) {
 	host, _ := os.Hostname() // only a label
-	size := settings.MaxConnections - postgres.LeaseConnections
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	x := &Indexer{
-		settings: settings, log: log, started: time.Now(), stores: map[string]*store{},
-		name:   fmt.Sprintf("%s-%d-%s", host, os.Getpid(), strings.ToLower(rand.Text()[:4])),
-		builds: semaphore.NewWeighted(int64(size * 3 / 8)), loads: semaphore.NewWeighted(int64(max(1, size/4))),
-		verifications: semaphore.NewWeighted(1),
+		settings: settings, log: log, started: time.Now(), stores: map[string]*store{}, verifications: semaphore.NewWeighted(1),
+		name: fmt.Sprintf("%s-%d-%s", host, os.Getpid(), strings.ToLower(rand.Text()[:4])),
 	}
-	x.metrics = newMetrics(registry, x)
+	// Builds may take 3/8 of the connections and loads 1/4, which leaves enough for the stores that are following.
+	connections := int64(settings.MaxConnections - postgres.LeaseConnections)
+	x.shared.Builds, x.shared.Loads = semaphore.NewWeighted(connections*3/8), semaphore.NewWeighted(max(1, connections/4))
+	x.metrics = newMetrics(x)
 	var err error
 	if settings.APIURL != "" {
-		if x.openfga, err = openfga.New(&settings.Common, registry); err != nil {
+		x.openfga, err = openfga.New(&settings.Common, x.metrics.registry)
+		if err != nil {
 			return nil, err
 		}
 		x.openfga.LimitRate(settings.MaxRequestsPerSecond)
@@ -70,8 +61,8 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 	if err != nil {
 		return nil, err
 	}
-	x.pool = x.pools.Work
-	x.charset, err = postgres.CharsetOf(ctx, x.pool)
+	x.shared.Pool = x.pools.Work
+	x.shared.Charset, err = postgres.CharsetOf(ctx, x.shared.Pool)
 	if err != nil {
 		x.Close()
 		return nil, err
@@ -81,8 +72,8 @@ func Open(ctx context.Context, settings *config.Indexer, log *slog.Logger) (*Ind
 
 // Close drops every connection.
 func (x *Indexer) Close() {
-	if x.publisher != nil {
-		x.publisher.Close()
+	if x.shared.Publisher != nil {
+		x.shared.Publisher.Close()
 	}
 	if x.openfga != nil {
 		x.openfga.Close()
@@ -91,8 +82,8 @@ func (x *Indexer) Close() {
 }
 
 func (x *Indexer) connectNATS() (err error) {
-	if x.settings.NATS.URL != "" && x.publisher == nil {
-		x.publisher, err = events.Connect(x.settings.NATS, x.log)
+	if x.settings.NATS.URL != "" && x.shared.Publisher == nil {
+		x.shared.Publisher, err = events.Connect(x.settings.NATS, x.log)
 	}
 	return err
 }
@@ -106,15 +97,23 @@ func (x *Indexer) Run(ctx context.Context) error {
 	defer background.Wait()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	background.Go(func() { x.waiters.watch(ctx, x.pool, x.settings.Poll) })
+	background.Go(func() { x.shared.Waiters.Watch(ctx, x.shared.Pool, x.settings.Poll) })
 	stores, err := x.findStores(ctx, true)
 	if err != nil {
 		return err
 	}
 	x.running.Store(true)
-	if x.multiStore() {
+	if x.settings.SeveralStores() {
 		x.runTenants(ctx)
 		return nil
 	}
 	return ignoreStop(ctx, stores[0].run(ctx))
+}
+
+// ignoreStop drops an error that only says that the indexer was told to stop.
+func ignoreStop(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
 }

@@ -7,8 +7,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/fgaindex/fgaindex/internal/indexer/pipeline"
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
-	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 // healthyRun is how long a pipeline must have run for the pause before the next to start small again.
@@ -16,9 +17,9 @@ const healthyRun = 10 * time.Second
 
 // lead runs pipelines, one after another, for as long as they make progress and the lease can be renewed.
 func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
-	s.log.Info("leading", "indexer", s.name)
+	s.Log.Info("leading", "indexer", s.indexer.name)
 	s.locked(func() { s.state.leading = true })
-	defer s.locked(func() { s.state.leading, s.state.activity = false, "" })
+	defer s.locked(func() { s.state.leading = false })
 	ctx, stop := context.WithCancelCause(ctx)
 	var background sync.WaitGroup
 	defer background.Wait()
@@ -26,32 +27,31 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 	background.Go(func() { stop(s.renew(ctx, epoch, since)) })
 	background.Go(func() { s.reconcileOnSchedule(ctx) })
 
-	writer := postgres.Writer{Schema: s.schema, Pool: s.pool, Epoch: epoch, History: &s.history}
 	var failingSince time.Time
 	for pace := openfga.Backoff(); ; {
 		began := time.Now()
-		err := s.runPipeline(ctx, writer)
-		var again restart
+		err := s.Run(ctx, epoch)
+		var again pipeline.Restart
 		switch {
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
-		case errors.As(err, new(refusal)):
+		case errors.As(err, new(pipeline.Refusal)):
 			return err
 		case errors.As(err, &again):
-			s.log.Info("loading the index again", "reason", string(again))
+			s.Log.Info("loading the index again", "reason", string(again))
 		default:
-			s.log.Error("indexing stopped, and will resume from the last commit", "error", err)
-			s.pools.ReconnectAfter(err)
-			if !s.lastProgress().Before(failingSince) {
+			s.Log.Error("indexing stopped, and will resume from the last commit", "error", err)
+			s.indexer.pools.ReconnectAfter(err)
+			if !s.LastProgress().Before(failingSince) { // the first failure since it last made progress
 				failingSince = time.Now()
 			}
-			if time.Since(failingSince) > stallLimit(s.settings.Lease)/2 {
+			if time.Since(failingSince) > stallLimit(s.Settings.Lease)/2 {
 				return fmt.Errorf("%w: %w", errNoProgress, err)
 			}
 		}
 		if time.Since(began) > healthyRun {
 			pace.Reset()
 		}
-		sleep(ctx, pace.NextBackOff())
+		pause.For(ctx, pace.NextBackOff())
 	}
 }

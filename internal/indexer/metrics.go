@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
@@ -14,7 +15,8 @@ type metrics struct {
 	registry *prometheus.Registry
 	indexer  *Indexer
 
-	changesRead, lateChanges, rowsWritten, drift *prometheus.CounterVec
+	counters []*prometheus.CounterVec // those whose only label is the store
+	drift    *prometheus.CounterVec
 }
 
 func gauge(name, help string) *prometheus.Desc {
@@ -31,24 +33,26 @@ var (
 	doubtGauge   = gauge("log_doubt", "1 while OpenFGA's change log may lack a write that was acknowledged; status says why.")
 )
 
-func newMetrics(registry *prometheus.Registry, x *Indexer) *metrics {
+func newMetrics(x *Indexer) *metrics {
+	registry := prometheus.NewRegistry()
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return promauto.With(registry).NewCounterVec(prometheus.CounterOpts{Name: "fgaindex_" + name, Help: help}, append([]string{"store"}, labels...))
 	}
+	shared := &x.shared
+	shared.ChangesRead = counter("changes_read_total", "Entries read from OpenFGA's change log, each counted once.")
+	shared.LateChanges = counter("late_changes_total", "Entries that landed behind the newest token, and were caught by the re-read.")
+	shared.RowsWritten = counter("rows_written_total", "Access rows inserted and deleted.")
 	m := &metrics{
-		registry: registry, indexer: x,
-		changesRead: counter("changes_read_total", "Entries read from OpenFGA's change log, each counted once."),
-		lateChanges: counter("late_changes_total", "Entries that landed behind the newest token, and were caught by the re-read."),
-		rowsWritten: counter("rows_written_total", "Access rows inserted and deleted."),
-		drift:       counter("drift_total", "Differences found by scheduled reconciliation.", "kind"),
+		registry: registry, indexer: x, counters: []*prometheus.CounterVec{shared.ChangesRead, shared.LateChanges, shared.RowsWritten},
+		drift: counter("drift_total", "Differences found by scheduled reconciliation.", "kind"),
 	}
-	registry.MustRegister(m)
+	registry.MustRegister(m, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }
 
 // initCounters makes a store's counters exist before they first move.
 func (m *metrics) initCounters(storeID string) {
-	for _, counter := range []*prometheus.CounterVec{m.changesRead, m.lateChanges, m.rowsWritten} {
+	for _, counter := range m.counters {
 		counter.WithLabelValues(storeID)
 	}
 	for _, kind := range []string{"tuples", "rows", "checks"} {
@@ -57,9 +61,10 @@ func (m *metrics) initCounters(storeID string) {
 }
 
 func (m *metrics) deleteCounters(storeID string) {
-	for _, counter := range []*prometheus.CounterVec{m.changesRead, m.lateChanges, m.rowsWritten, m.drift} {
-		counter.DeletePartialMatch(prometheus.Labels{"store": storeID})
+	for _, counter := range m.counters {
+		counter.DeleteLabelValues(storeID)
 	}
+	m.drift.DeletePartialMatch(prometheus.Labels{"store": storeID})
 }
 
 // Describe implements prometheus.Collector.

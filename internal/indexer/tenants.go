@@ -1,14 +1,15 @@
 package indexer
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/config"
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
@@ -18,9 +19,6 @@ const (
 	// The pauses between attempts at a store that is refused.
 	firstRefusalPause, longestRefusalPause = time.Second, 30 * time.Second
 )
-
-// multiStore reports whether the indexer serves tenants, none of which may stop the others.
-func (x *Indexer) multiStore() bool { return x.settings.SeveralStores() }
 
 // runTenants serves each store until ctx ends, or until neither OpenFGA nor the database has it any more.
 func (x *Indexer) runTenants(ctx context.Context) {
@@ -37,12 +35,12 @@ func (x *Indexer) runTenants(ctx context.Context) {
 			}
 		}
 		for _, s := range x.forgotten(stops) {
-			s.log.Info("the store and its schema are both gone; forgetting it")
+			s.Log.Info("the store and its schema are both gone; forgetting it")
 			stops[s]()
 			delete(stops, s)
 			x.metrics.deleteCounters(s.ID)
 		}
-		if !sleep(ctx, discoverEvery) {
+		if !pause.For(ctx, discoverEvery) {
 			return
 		}
 		if _, err := x.findStores(ctx, true); ignoreStop(ctx, err) != nil {
@@ -55,23 +53,23 @@ func (x *Indexer) runTenants(ctx context.Context) {
 func (x *Indexer) forgotten(among map[*store]context.CancelFunc) []*store {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	return slices.DeleteFunc(slices.Collect(maps.Keys(among)), func(s *store) bool { return x.stores[s.Schema] == s })
+	return slices.DeleteFunc(slices.Collect(maps.Keys(among)), func(s *store) bool { return x.stores[string(s.Schema)] == s })
 }
 
 // serve runs one store among many: where a single store would end the process, it says why and tries again.
 func (s *store) serve(ctx context.Context) {
-	for pauses := backoffBetween(firstRefusalPause, longestRefusalPause); ; {
+	for pauses := pause.Doubling(firstRefusalPause, longestRefusalPause); ; {
 		err := s.run(ctx)
 		if ctx.Err() != nil {
 			return
 		}
 		s.locked(func() {
 			if s.state.refusal == nil || s.state.refusal.Error() != err.Error() {
-				s.log.Error("cannot index this store; the others go on", "error", err)
+				s.Log.Error("cannot index this store; the others go on", "error", err)
 			}
 			s.state.refusal = err
 		})
-		if !sleep(ctx, pauses.NextBackOff()) {
+		if !pause.For(ctx, pauses.NextBackOff()) {
 			return
 		}
 	}
@@ -82,7 +80,7 @@ func (s *store) serve(ctx context.Context) {
 func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, error) {
 	found := map[string]config.Store{} // by id
 	if x.settings.DiscoverStores {
-		ids, err := postgres.StoresUnder(ctx, x.pool, x.settings.Schema)
+		ids, err := postgres.StoresUnder(ctx, x.shared.Pool, x.settings.Schema)
 		if err == nil && askOpenFGA {
 			var live []string
 			live, err = x.openfga.Stores(ctx)
@@ -114,5 +112,5 @@ func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, er
 func (x *Indexer) knownStores() []*store {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	return slices.SortedFunc(maps.Values(x.stores), func(a, b *store) int { return strings.Compare(a.Schema, b.Schema) })
+	return slices.SortedFunc(maps.Values(x.stores), func(a, b *store) int { return cmp.Compare(a.Schema, b.Schema) })
 }

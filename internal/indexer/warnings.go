@@ -21,7 +21,7 @@ func (s *store) uselessSettings(d postgres.Definition) (warnings []string) {
 	if d.ClockParam != "" && !m.UsesClock(d.ClockParam) {
 		warnings = append(warnings, fmt.Sprintf("no condition of the model has a timestamp parameter of this name: --clock-param %s", d.ClockParam))
 	}
-	for _, target := range s.settings.Index {
+	for _, target := range s.Settings.Index {
 		if warning := m.NeverGrants(target); warning != "" && m.Require(target) == nil {
 			warnings = append(warnings, warning)
 		}
@@ -33,7 +33,7 @@ func (s *store) uselessSettings(d postgres.Definition) (warnings []string) {
 func (s *store) losses(ctx context.Context, q postgres.Querier, stored, wanted []catalog.Table) (warnings []string) {
 	for _, old := range stored {
 		name := old.Name("access")
-		next, stays := findSamePair(wanted, old)
+		next, stays := catalog.FindPair(wanted, old)
 		gone := slices.DeleteFunc(slices.Clone(old.Relations), func(relation string) bool {
 			return relation == catalog.EveryRelation || slices.Contains(next.Relations, relation)
 		})
@@ -48,7 +48,7 @@ func (s *store) losses(ctx context.Context, q postgres.Querier, stored, wanted [
 			continue
 		}
 		warnings = append(warnings, fmt.Sprintf("%s would be replaced: it is %s, and would be %s", name, describeShape(old), describeShape(next)))
-		if err := layout.RequireReplaceable(ctx, q, old, next, s.settings.ReplacePublished); err != nil {
+		if err := layout.RequireReplaceable(ctx, q, old, next, s.Settings.ReplacePublished); err != nil {
 			warnings = append(warnings, "`indexer run` would refuse: "+err.Error())
 		}
 	}

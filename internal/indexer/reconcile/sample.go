@@ -8,6 +8,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
 	"github.com/fgaindex/fgaindex/internal/eval/model"
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -60,10 +61,7 @@ func (r *run) compareAnswers(ctx context.Context) error {
 		if len(disputed) == 0 {
 			return nil
 		}
-		select {
-		case <-time.After(roundPause):
-		case <-ctx.Done():
-		}
+		pause.For(ctx, roundPause)
 		if err := r.catchUp(ctx, func(tuple.Change) {}); err != nil {
 			return err
 		}

@@ -24,6 +24,9 @@ type Definition struct {
 	Problem     string // why some or all of the index grants nothing
 }
 
+// EverBuilt reports whether an indexer has completed a build, even one that grants nothing.
+func (d Definition) EverBuilt() bool { return d.ModelID != "" || d.Problem != "" }
+
 // storedTable is a table as the schema holds it. A queryapi of format 1 asks OpenFGA about the relations under
 // "dropped", so a table of a later format lists them all there.
 type storedTable struct {

@@ -1,4 +1,4 @@
-package indexer
+package pipeline
 
 import (
 	"context"
@@ -10,7 +10,8 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 )
 
-// unseenConditions is the reason for a reset where rows were compared, which cannot show that a candidate's condition changed.
+// unseenConditions is the reason for a reset after rows were only compared with the model. A tuple's
+// condition may have changed while its rows stayed the same, and no event would then tell of it.
 const unseenConditions = "conditional access may have changed"
 
 // Beyond maxEventIDs users and objects in one transaction, dropping a cache is cheaper than mending it.
@@ -26,50 +27,48 @@ var eventOps = map[layout.ChangeKind]events.Op{
 
 // queueEvents queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
 func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset string) bool {
-	wasOn := p.cursor.EventsOn
-	if p.cursor.EventsOn = p.publisher != nil; !p.cursor.EventsOn {
+	wasOn := p.cursor.EventsOn // a rewind clears it, until the reset for that is committed
+	p.cursor.EventsOn = p.Publisher != nil
+	switch {
+	case p.Publisher == nil:
 		return false
-	}
-	if !wasOn && reset == "" {
+	case wasOn:
+		p.rewound = false
+	case p.rewound:
+		reset = "the database was restored, or failed over"
+	case reset == "":
 		reset = "events were turned on"
 	}
-	if !wasOn && p.rewound {
-		reset = "the database was restored, or failed over"
-	}
-	p.rewound = p.rewound && !wasOn
-	var list []events.Event
-	ids := 0
-	for _, plan := range written {
-		if reset != "" {
-			break
-		}
-		for _, c := range plan.Changes() {
-			e := events.Event{Op: eventOps[c.Kind], Type: c.ObjectType, Relation: c.Relation, Users: c.Subjects, Objects: c.Objects, Audiences: c.Audiences}
-			if ids += len(e.Users) + len(e.Objects); ids > maxEventIDs {
-				reset = "a change was too large to list"
-				break
-			}
-			list = append(list, events.Split(e, min(maxEventBytes, p.publisher.MaxPayload()))...)
-		}
-	}
-	if reset != "" {
-		list = []events.Event{{Op: events.Reset, Reason: reset}}
+	list := []events.Event{{Op: events.Reset, Reason: reset}}
+	if reset == "" {
+		list = describe(written, min(maxEventBytes, p.Publisher.MaxPayload()))
 	}
 	p.cursor.EventSeq = p.outbox.Add(b, p.cursor.EventSeq, list)
 	return len(list) > 0
 }
 
-func (p *pipeline) noteRewind() {
-	p.log.Warn("the database has been restored or has failed over; going on from what it holds, with a new epoch of events")
-	p.rewound = true
+// describe gives the events for some rows, each of at most maxBytes.
+func describe(written materialize.Written, maxBytes int) (list []events.Event) {
+	ids := 0
+	for _, plan := range written {
+		for _, c := range plan.Changes() {
+			ids += len(c.Subjects) + len(c.Objects)
+			if ids > maxEventIDs {
+				return []events.Event{{Op: events.Reset, Reason: "a change was too large to list"}}
+			}
+			e := events.Event{Op: eventOps[c.Kind], Type: c.ObjectType, Relation: c.Relation, Users: c.Subjects, Objects: c.Objects, Audiences: c.Audiences}
+			list = append(list, events.Split(e, maxBytes)...)
+		}
+	}
+	return list
 }
 
 // relayEvents publishes the outbox until ctx ends. If the stream shows that the database has
 // lost commits, it publishes nothing, and makes the next commit end the pipeline.
 func (p *pipeline) relayEvents(ctx context.Context, epoch string) {
-	if p.publisher.StreamIsAhead(ctx, p.ID, epoch, p.outbox) {
+	if p.Publisher.StreamIsAhead(ctx, p.ID, epoch, p.outbox) {
 		p.history.MarkRewound()
 		return
 	}
-	p.publisher.Relay(ctx, p.ID, epoch, p.outbox, p.published)
+	p.Publisher.Relay(ctx, p.ID, epoch, p.outbox, p.wakeRelay)
 }

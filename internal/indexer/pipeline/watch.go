@@ -1,9 +1,10 @@
-package indexer
+package pipeline
 
 import (
 	"context"
 	"time"
 
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/source/feed"
 	"github.com/fgaindex/fgaindex/internal/source/openfga"
 )
@@ -11,7 +12,7 @@ import (
 // update is what the goroutine that watches OpenFGA hands to the one that writes.
 type update struct {
 	feed.Batch
-	changed *modelState   // the model is another one, or the store has come or gone
+	changed *ModelState   // the model is another one, or the store has come or gone
 	applied chan struct{} // unless nil, closed once the update is committed
 	err     error
 }
@@ -21,7 +22,7 @@ const pingEvery = time.Second
 
 // watcher follows a store in OpenFGA: its tuples, its model, and whether it exists.
 type watcher struct {
-	*store
+	*Store
 	updates     chan<- update
 	modelID     string
 	latest      *openfga.ModelWatch
@@ -31,14 +32,14 @@ type watcher struct {
 
 // watch sends updates until ctx ends, or until it has sent one with an error.
 func (p *pipeline) watch(ctx context.Context, model openfga.Model, updates chan<- update) {
-	w := &watcher{store: p.store, updates: updates, modelID: model.ID, latest: p.source.Watch(model), confirmCase: p.confirmCase}
+	w := &watcher{Store: p.Store, updates: updates, modelID: model.ID, latest: p.Source.Watch(model), confirmCase: p.confirmCase}
 	var err error
 	if p.feed != nil {
 		err = w.followFeed(ctx, p.feed)
 	}
 	for err == nil { // there is no feed while the store or its model is missing
 		err = w.send(ctx, update{})
-		sleep(ctx, max(p.settings.IdlePoll, p.settings.Poll))
+		pause.For(ctx, max(p.Settings.IdlePoll, p.Settings.Poll))
 	}
 	select {
 	case updates <- update{err: err}:
@@ -47,7 +48,7 @@ func (p *pipeline) watch(ctx context.Context, model openfga.Model, updates chan<
 }
 
 func (w *watcher) followFeed(ctx context.Context, changes *feed.Feed) error {
-	wanted, unsubscribe := w.waiters.subscribe(w.schema)
+	wanted, unsubscribe := w.Waiters.subscribe(w.Schema)
 	defer unsubscribe()
 	return changes.Run(ctx, w.pace(), wanted, func(batch feed.Batch) error {
 		if len(batch.Changes) > 0 {
@@ -55,18 +56,19 @@ func (w *watcher) followFeed(ctx context.Context, changes *feed.Feed) error {
 				return err
 			}
 		}
-		if batch.Synced.IsZero() || !w.waiters.recent() {
+		if batch.Synced.IsZero() || !w.Waiters.recent() {
 			return w.send(ctx, update{Batch: batch})
 		}
-		// Those whom this batch satisfies go on signalling until they see its commit, and need no more.
+		// A caller of wait_for_sync goes on signalling until it sees this batch's commit. Wait for
+		// that and drop the signal, or each caller would cost a second, needless re-read.
 		applied := make(chan struct{})
 		err := w.send(ctx, update{Batch: batch, applied: applied})
 		select {
 		case <-applied:
 		case <-ctx.Done():
-		case <-time.After(w.settings.Poll):
+		case <-time.After(w.Settings.Poll):
 		}
-		sleep(ctx, busyWaiterPoll)
+		pause.For(ctx, busyWaiterPoll)
 		select {
 		case <-wanted:
 		default:
@@ -77,27 +79,32 @@ func (w *watcher) followFeed(ctx context.Context, changes *feed.Feed) error {
 
 // pace lets an idle store poll less: a single one a little, and one among many a lot.
 func (w *watcher) pace() feed.Pace {
-	const singleStoreIdlePolls = 5
-	if w.multiStore() {
-		return feed.Pace{Poll: w.settings.Poll, IdlePoll: w.settings.IdlePoll, Slowdown: 1.0 / 5}
+	const (
+		singleStoreIdlePolls = 5
+		// The pause between polls, as a share of the time for which the store has been idle.
+		tenantSlowdown, singleStoreSlowdown = 1.0 / 5, 1.0 / 40
+	)
+	poll, idlePoll := w.Settings.Poll, w.Settings.IdlePoll
+	if w.Settings.SeveralStores() {
+		return feed.Pace{Poll: poll, IdlePoll: idlePoll, Slowdown: tenantSlowdown}
 	}
-	return feed.Pace{Poll: w.settings.Poll, IdlePoll: min(w.settings.IdlePoll, singleStoreIdlePolls*w.settings.Poll), Slowdown: 1.0 / 40}
+	return feed.Pace{Poll: poll, IdlePoll: min(idlePoll, singleStoreIdlePolls*poll), Slowdown: singleStoreSlowdown}
 }
 
-// send looks at the model after the batch was read, so that no batch is applied, and no time
-// vouched for, under a model that was superseded before it.
+// send hands an update to the writer, with the new model if there is one. It looks at the model after
+// the batch was read, so that synced_at never passes the writing of a model that the rows do not follow.
 func (w *watcher) send(ctx context.Context, u update) error {
-	same, err := openfga.Persist(ctx, w.log, func() (bool, error) { return w.unchanged(ctx) })
+	same, err := openfga.Persist(ctx, w.Log, func() (bool, error) { return w.unchanged(ctx) })
 	if err != nil && !openfga.IsStoreGone(err) {
 		return err
 	}
 	if !same {
-		seen, err := w.fetchModelRetrying(ctx, true)
+		seen, err := w.fetchModelRetrying(ctx)
 		if err != nil {
 			return err
 		}
-		if seen.model.ID != w.modelID {
-			u.changed, w.modelID, w.latest = &seen, seen.model.ID, w.source.Watch(seen.model)
+		if seen.Model.ID != w.modelID {
+			u.changed, w.modelID, w.latest = &seen, seen.Model.ID, w.Source.Watch(seen.Model)
 		}
 	}
 	select {
@@ -114,12 +121,12 @@ func (w *watcher) unchanged(ctx context.Context) (bool, error) {
 		return false, nil
 	}
 	if time.Since(w.pingedAt) >= pingEvery {
-		if err := w.source.Ping(ctx); err != nil {
+		if err := w.Source.Ping(ctx); err != nil {
 			return false, err
 		}
 		w.pingedAt = time.Now()
 	}
-	if w.ModelID != "" {
+	if w.PinnedModel != "" {
 		return true, nil
 	}
 	return w.latest.IsLatest(ctx)

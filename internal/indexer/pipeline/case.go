@@ -1,4 +1,4 @@
-package indexer
+package pipeline
 
 import (
 	"context"
@@ -15,8 +15,8 @@ type caseProbe struct {
 	known   bool
 }
 
-func (s *store) probeCase(ctx context.Context) (*catalog.IgnoredCase, error) {
-	return openfga.Persist(ctx, s.log, func() (*catalog.IgnoredCase, error) { return s.source.IgnoredCase(ctx) })
+func (s *Store) probeCase(ctx context.Context) (*catalog.IgnoredCase, error) {
+	return openfga.Persist(ctx, s.Log, func() (*catalog.IgnoredCase, error) { return s.Source.IgnoredCase(ctx) })
 }
 
 // learnCase runs when a pipeline opens, so a restart of the indexer notices that OpenFGA has been migrated.
@@ -31,7 +31,7 @@ func (p *pipeline) learnCase(ctx context.Context, rebuild bool) error {
 		p.idCase = caseProbe{ignored: *ignored, known: true}
 	}
 	if p.idCase.ignored.Users {
-		p.log.Warn("OpenFGA's database ignores case and accents, so where tuples spell an id in two ways the index grants only what holds either way; "+
+		p.Log.Warn("OpenFGA's database ignores case and accents, so where tuples spell an id in two ways the index grants only what holds either way; "+
 			"to end this, run the MySQL migrations of OpenFGA 1.18 and restart the indexer", "in_object_ids_too", p.idCase.ignored.Objects)
 	}
 	return err
@@ -47,7 +47,7 @@ func (p *pipeline) confirmCase(ctx context.Context) error {
 		return err
 	}
 	if ignored.Users {
-		return restart("OpenFGA's database ignores case")
+		return Restart("OpenFGA's database ignores case")
 	}
 	p.idCase.known = true
 	return nil
@@ -60,5 +60,5 @@ func (p *pipeline) watchAliases(ctx context.Context) error {
 	}
 	spellings := spelling.NewIndex()
 	p.feed.Aliases = spellings.Aliases
-	return p.schema.EachTuple(ctx, p.pool, func(t tuple.Tuple) { spellings.Note(t.Key) })
+	return p.Schema.EachTuple(ctx, p.Pool, func(t tuple.Tuple) { spellings.Note(t.Key) })
 }

@@ -1,4 +1,4 @@
-package indexer
+package pipeline
 
 import (
 	"context"
@@ -17,15 +17,17 @@ import (
 // rebuild makes every row equal to what the mirror gives, in one transaction, so that readers go
 // straight from the old rows to the new. It first catches up with the log: a new model applied
 // to old tuples could grant what nobody ever had.
-func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres.Repair) error {
+func (p *pipeline) rebuild(ctx context.Context, seen ModelState, repair postgres.Repair) error {
 	began := time.Now()
 	var batch feed.Batch
 	if p.feed != nil {
 		var err error
-		if batch, err = p.catchUp(ctx); err != nil {
+		batch, err = p.catchUp(ctx)
+		if err != nil {
 			return err
 		}
-		if seen, err = p.fetchModelRetrying(ctx, true); err != nil {
+		seen, err = p.fetchModelRetrying(ctx)
+		if err != nil {
 			return err
 		}
 	}
@@ -44,7 +46,7 @@ func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres
 	}
 	err = p.writer.Write(ctx, func(tx pgx.Tx) error {
 		var b pgx.Batch
-		p.schema.ApplyTuples(&b, batch.Changes)
+		p.Schema.ApplyTuples(&b, batch.Changes)
 		if err := tx.SendBatch(ctx, &b).Close(); err != nil {
 			return err
 		}
@@ -63,13 +65,13 @@ func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres
 		}
 		b = pgx.Batch{}
 		wanted.Tables = append(wanted.Tables, retired...)
-		p.schema.Define(&b, wanted)
-		p.schema.ClearPending(&b)
-		p.schema.FinishRepair(&b, repair)
+		p.Schema.Define(&b, wanted)
+		p.Schema.ClearPending(&b)
+		p.Schema.FinishRepair(&b, repair)
 		p.queueEvents(&b, job.written, job.reset)
 		p.advanceCursor(batch)
 		p.copyCountsToCursor()
-		p.schema.SaveCursor(&b, p.cursor, &p.database)
+		p.Schema.SaveCursor(&b, p.cursor, &p.database)
 		return tx.SendBatch(ctx, &b).Close()
 	})
 	if err != nil {
@@ -77,10 +79,10 @@ func (p *pipeline) rebuild(ctx context.Context, seen modelState, repair postgres
 	}
 	p.definition = wanted
 	rows := job.filled + int64(job.written.Rows())
-	p.metrics.rowsWritten.WithLabelValues(p.ID).Add(float64(rows))
-	p.log.Info("built", "model", wanted.ModelID, "rows_written", rows, "took", time.Since(began).Round(time.Millisecond))
+	p.RowsWritten.WithLabelValues(p.ID).Add(float64(rows))
+	p.Log.Info("built", "model", wanted.ModelID, "rows_written", rows, "took", time.Since(began).Round(time.Millisecond))
 	if wanted.Problem != "" {
-		p.log.Error(wanted.Problem)
+		p.Log.Error(wanted.Problem)
 	}
 	return nil
 }
@@ -96,7 +98,7 @@ type rebuildJob struct {
 
 // writeTables gives the tables that are no longer indexed but had to stay.
 func (r *rebuildJob) writeTables(ctx context.Context, tx pgx.Tx) (retired []catalog.Table, err error) {
-	r.setActivity("evaluating the model")
+	r.SetActivity("evaluating the model")
 	if err := r.index.Load(ctx, tx); err != nil {
 		return nil, err
 	}
@@ -114,16 +116,16 @@ func (r *rebuildJob) writeTables(ctx context.Context, tx pgx.Tx) (retired []cata
 
 // exists reports whether the table is in the database in this shape.
 func (r *rebuildJob) exists(t *layout.Table) bool {
-	old, ok := findSamePair(r.definition.Tables, t.Table)
+	old, ok := catalog.FindPair(r.definition.Tables, t.Table)
 	return ok && old.ID == t.ID && old.Layout == t.Layout
 }
 
 // writeTable fills the parts of a table that are new, and corrects the others.
 func (r *rebuildJob) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table) error {
 	if r.exists(t) && !r.first {
-		r.setActivity("comparing %s with the model", t.Name("access"))
+		r.SetActivity("comparing %s with the model", t.Name("access"))
 	} else {
-		r.setActivity("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
+		r.SetActivity("writing %s: %d rows", t.Name("access"), t.Size(t.Layout).Rows)
 	}
 	if err := t.Create(ctx, tx, r.definition.Tables); err != nil {
 		return err
@@ -133,7 +135,8 @@ func (r *rebuildJob) writeTable(ctx context.Context, tx pgx.Tx, t *layout.Table)
 		return err
 	}
 	written, swept, err := materialize.Repair(ctx, tx, t)
-	r.filled, r.written = r.filled+rows, append(r.written, written...)
+	r.filled += rows
+	r.written = append(r.written, written...)
 	if swept && r.reset == "" {
 		r.reset = "stray rows were removed"
 	}
@@ -145,18 +148,51 @@ func (r *rebuildJob) requireBudget() error {
 	var fresh []*layout.Table
 	for _, t := range r.index.Tables {
 		if r.first || !r.exists(t) {
-			rows, fresh = rows+t.Size(t.Layout).Rows, append(fresh, t)
+			rows += t.Size(t.Layout).Rows
+			fresh = append(fresh, t)
 		}
 	}
-	if r.settings.MaxRows == 0 || rows <= r.settings.MaxRows {
+	if r.Settings.MaxRows == 0 || rows <= r.Settings.MaxRows {
 		return nil
 	}
 	advice := "raise --max-rows"
-	if r.settings.Layout == catalog.Flat {
+	if r.Settings.Layout == catalog.Flat {
 		for _, t := range fresh {
 			compact += t.Size(catalog.Compact).Rows
 		}
 		advice = fmt.Sprintf("use --layout compact, which needs %d, or raise --max-rows", compact)
 	}
-	return refusal{fmt.Errorf("the index would have %d rows, more than --max-rows %d, so none was written; %s", rows, r.settings.MaxRows, advice)}
+	return Refusal{fmt.Errorf("the index would have %d rows, more than --max-rows %d, so none was written; %s", rows, r.Settings.MaxRows, advice)}
+}
+
+// maxCatchUpChanges is the most changes that a rebuild keeps in memory, to commit them with its rows.
+const maxCatchUpChanges = 20_000
+
+// catchUp reads the log to its end, and gives it as one batch. The start of a long backlog goes into the mirror on the way.
+func (p *pipeline) catchUp(ctx context.Context) (all feed.Batch, err error) {
+	err = p.feed.CatchUp(ctx, func(batch feed.Batch) error {
+		batch.Changes = append(all.Changes, batch.Changes...)
+		batch.Read, batch.Late = all.Read+batch.Read, all.Late+batch.Late
+		all = batch
+		if len(all.Changes) < maxCatchUpChanges || !all.Synced.IsZero() {
+			return nil
+		}
+		var b pgx.Batch
+		p.Schema.ApplyTuples(&b, all.Changes)
+		p.requireRebuild(&b)
+		p.advanceCursor(all)
+		all = feed.Batch{}
+		return p.send(ctx, &b)
+	})
+	if err != nil {
+		return all, err
+	}
+	return all, p.confirmCase(ctx)
+}
+
+// requireRebuild goes with a write to the mirror that leaves the rows behind. If the
+// process dies before its rebuild commits, the next leader finds no fingerprint, and rebuilds.
+func (p *pipeline) requireRebuild(b *pgx.Batch) {
+	p.definition.Fingerprint = ""
+	p.Schema.Define(b, p.definition)
 }

@@ -1,4 +1,4 @@
-package indexer
+package pipeline
 
 import (
 	"context"
@@ -10,7 +10,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/source/feed"
 )
 
-// follow writes what watch finds and what the clock brings, and between those the backlog.
+// follow writes each update, and each timed condition that falls due. In between, it writes the steps of a large change.
 func (p *pipeline) follow(ctx context.Context, updates <-chan update) error {
 	for {
 		u, due, err := p.next(ctx, updates)
@@ -18,25 +18,32 @@ func (p *pipeline) follow(ctx context.Context, updates <-chan update) error {
 			err = p.apply(ctx, u)
 		}
 		if err == nil && p.index.Behind() {
-			var b pgx.Batch
-			// A step is a part of what may be written at once, since a new change waits for it.
-			if err = p.commit(ctx, &b, p.index.Step(&b, max(1, p.settings.StepRows/4))); err == nil && !p.index.Behind() {
-				p.log.Info("the large change is written")
-			}
+			err = p.writeStep(ctx)
 		}
 		switch {
 		case err != nil:
 			return err
 		case p.database.RepairWanted:
-			return restart("a repair or rebuild was requested")
+			return Restart("a repair or rebuild was requested")
 		case !p.index.Behind() && p.index.Wasteful():
-			return restart("most ids in memory are no longer used")
+			return Restart("most ids in memory are no longer used")
 		}
 		p.markProgress()
 	}
 }
 
-// next waits for an update or for a condition to fall due. With a backlog it does not wait.
+// writeStep writes the next part of a large change. It is kept small, since a new change waits for it.
+func (p *pipeline) writeStep(ctx context.Context) error {
+	const stepsPerThreshold = 4
+	var b pgx.Batch
+	err := p.commit(ctx, &b, p.index.Step(&b, max(1, p.Settings.StepRows/stepsPerThreshold)))
+	if err == nil && !p.index.Behind() {
+		p.Log.Info("the large change is written")
+	}
+	return err
+}
+
+// next waits for an update or for a condition to fall due. While a large change is being written it does not wait.
 func (p *pipeline) next(ctx context.Context, updates <-chan update) (u update, due bool, err error) {
 	var clock <-chan time.Time
 	// After downtime the tuples come first: a grant that is now due may have been deleted meanwhile.
@@ -63,6 +70,7 @@ func (p *pipeline) next(ctx context.Context, updates <-chan update) (u update, d
 	}
 }
 
+// apply evaluates an update, and commits the rows that it changes.
 func (p *pipeline) apply(ctx context.Context, u update) error {
 	if u.applied != nil {
 		defer close(u.applied)
@@ -74,16 +82,16 @@ func (p *pipeline) apply(ctx context.Context, u update) error {
 		if err != nil {
 			return err
 		}
-		if wanted.Fingerprint != p.definition.Fingerprint || p.feed == nil || u.changed.missing != nil {
-			return restart("the model has changed, or the store has come or gone")
+		if wanted.Fingerprint != p.definition.Fingerprint || p.feed == nil || u.changed.Missing != nil {
+			return Restart("the model has changed, or the store has come or gone")
 		}
-		p.index = current // its rules mean the same
+		p.index = current // the new model gives the same rows, so the loaded index stays
 		p.redefine(&b, wanted)
 	}
 	behind := p.index.Behind()
-	written := p.index.Apply(&b, u.Changes, p.database.TimeAt(time.Now()), p.settings.StepRows)
+	written := p.index.Apply(&b, u.Changes, p.database.TimeAt(time.Now()), p.Settings.StepRows)
 	if !behind && p.index.Behind() {
-		p.log.Info("writing a large change in steps, revocations first")
+		p.Log.Info("writing a large change in steps, revocations first")
 	}
 	p.advanceCursor(u.Batch)
 	return p.commit(ctx, &b, written)
@@ -97,8 +105,8 @@ func (p *pipeline) advanceCursor(batch feed.Batch) {
 	if !batch.Synced.IsZero() {
 		p.cursor.SyncedAt, p.caughtUp = p.database.TimeAt(batch.Synced), true
 	}
-	p.metrics.changesRead.WithLabelValues(p.ID).Add(float64(batch.Read))
-	p.metrics.lateChanges.WithLabelValues(p.ID).Add(float64(batch.Late))
+	p.ChangesRead.WithLabelValues(p.ID).Add(float64(batch.Read))
+	p.LateChanges.WithLabelValues(p.ID).Add(float64(batch.Late))
 }
 
 // commit runs a batch in one transaction with its events and the cursor.
@@ -108,10 +116,10 @@ func (p *pipeline) commit(ctx context.Context, b *pgx.Batch, written materialize
 	if err := p.send(ctx, b); err != nil {
 		return err
 	}
-	p.metrics.rowsWritten.WithLabelValues(p.ID).Add(float64(written.Rows()))
+	p.RowsWritten.WithLabelValues(p.ID).Add(float64(written.Rows()))
 	if announced {
 		select {
-		case p.published <- struct{}{}:
+		case p.wakeRelay <- struct{}{}:
 		default:
 		}
 	}
@@ -122,7 +130,8 @@ func (p *pipeline) copyCountsToCursor() {
 	p.cursor.Clock, p.cursor.Conditional, p.cursor.SkippedIDs = p.index.Now(), p.index.Conditional(), p.index.Skipped()
 }
 
+// send commits a batch with the cursor.
 func (p *pipeline) send(ctx context.Context, b *pgx.Batch) error {
-	p.schema.SaveCursor(b, p.cursor, &p.database)
+	p.Schema.SaveCursor(b, p.cursor, &p.database)
 	return p.writer.Write(ctx, func(tx pgx.Tx) error { return tx.SendBatch(ctx, b).Close() })
 }

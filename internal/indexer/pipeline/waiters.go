@@ -1,4 +1,4 @@
-package indexer
+package pipeline
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/fgaindex/fgaindex/internal/pause"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
@@ -17,16 +18,16 @@ const (
 	busyWaiterTime = 5 * time.Second
 )
 
-// waiters tells each store's feed when somebody is in wait_for_sync. One query covers all stores.
+// Waiters tells each store's feed when somebody is in wait_for_sync. One query covers all stores.
 // A waiter cannot use NOTIFY, which is sent only when its transaction ends.
-type waiters struct {
+type Waiters struct {
 	mu      sync.Mutex
 	signals map[postgres.Schema]chan struct{}
 	seenAt  time.Time
 }
 
 // subscribe gives a channel that is signalled, again and again, while somebody waits for a schema.
-func (w *waiters) subscribe(schema postgres.Schema) (wanted <-chan struct{}, unsubscribe func()) {
+func (w *Waiters) subscribe(schema postgres.Schema) (wanted <-chan struct{}, unsubscribe func()) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.signals == nil {
@@ -41,17 +42,17 @@ func (w *waiters) subscribe(schema postgres.Schema) (wanted <-chan struct{}, uns
 }
 
 // recent reports whether anybody has waited lately.
-func (w *waiters) recent() bool {
+func (w *Waiters) recent() bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return time.Since(w.seenAt) < busyWaiterTime
 }
 
-// watch looks for waiters until ctx ends. If it fails they wait for the next regular re-read, so it reports nothing.
-func (w *waiters) watch(ctx context.Context, db postgres.Querier, poll time.Duration) {
+// Watch looks for waiters until ctx ends. If it fails they wait for the next regular re-read, so it reports nothing.
+func (w *Waiters) Watch(ctx context.Context, db postgres.Querier, poll time.Duration) {
 	const timeout = 5 * time.Second
 	poll = min(poll, waiterPoll)
-	for pause := poll; sleep(ctx, pause); {
+	for wait := poll; pause.For(ctx, wait); {
 		w.mu.Lock()
 		schemas := slices.Collect(maps.Keys(w.signals))
 		w.mu.Unlock()
@@ -62,14 +63,14 @@ func (w *waiters) watch(ctx context.Context, db postgres.Querier, poll time.Dura
 		awaited, err := postgres.Awaited(limited, db, schemas)
 		cancel()
 		w.signal(awaited)
-		pause = poll
+		wait = poll
 		if err == nil && w.recent() {
-			pause = min(poll, busyWaiterPoll)
+			wait = min(poll, busyWaiterPoll)
 		}
 	}
 }
 
-func (w *waiters) signal(schemas []postgres.Schema) {
+func (w *Waiters) signal(schemas []postgres.Schema) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, schema := range schemas {
