@@ -1,6 +1,7 @@
 package indexer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -122,7 +123,7 @@ func (s *store) describeActivity(ctx context.Context) string {
 			return fmt.Sprintf("waiting for a lock that Postgres process %d holds; no revocation is written until its transaction ends", pids[0])
 		}
 	}
-	return s.Activity()
+	return cmp.Or(s.Activity(), s.Postponed())
 }
 
 // release lets a standby start at once. If it fails, the lease runs out by itself.

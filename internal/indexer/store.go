@@ -105,17 +105,12 @@ func (s *store) requireChangeable(ctx context.Context, stored, wanted postgres.D
 			return err
 		}
 	}
-	for _, table := range wanted.Tables {
-		if old, existed := catalog.FindPair(stored.Tables, table); existed && !old.SameShape(table) {
-			if err := layout.RequireReplaceable(ctx, s.Pool, old, table, s.Settings.ReplacePublished); err != nil {
-				return err
-			}
-		}
-	}
 	for _, warning := range s.uselessSettings(wanted) {
 		s.Log.Warn(warning)
 	}
-	return nil
+	return s.EachReplacement(stored.Tables, func(old, next catalog.Table) error {
+		return layout.RequireReplaceable(ctx, s.Pool, old, next, s.Settings.ReplacePublished)
+	})
 }
 
 // requireRelations fails for a relation that the model lacks, unless it has been indexed before.

@@ -57,6 +57,9 @@ func (s *Store) Tables(stored []catalog.Table) ([]catalog.Table, error) {
 			tables[i].ID = lastID
 		}
 	}
+	if s.storedSettings { // while a new shape is postponed, the tables differ in ways that no settings describe
+		keepShapes(tables, stored)
+	}
 	return tables, err
 }
 

@@ -1,7 +1,8 @@
 // Package pipeline carries one store's changes from OpenFGA into the tables and on to NATS.
 //
 // A pipeline first opens (open.go): it loads the index from the mirror, and rebuilds the rows if
-// their definition has changed (rebuild.go). Then it follows. A revocation is
+// their definition has changed (rebuild.go), in the old shape if a new one has to wait (reshape.go).
+// Then it follows. A revocation is
 //
 //	read                   in watch.go, from the feed
 //	evaluated and written  in follow.go, by package materialize

@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/events"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
 	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
@@ -21,7 +22,10 @@ import (
 const (
 	// slotPatience is how long a store keeps its slot through an outage of OpenFGA, while others may be waiting for it.
 	slotPatience = 20 * time.Second
-	reportEvery  = 2 * time.Second
+	// noIDType marks a stored table that somebody has dropped. It equals no wanted id type, so the table is made anew.
+	noIDType catalog.IDType = ""
+
+	reportEvery = 2 * time.Second
 )
 
 // open brings the index into memory, and the tables into line with the settings and the model.
@@ -58,6 +62,7 @@ func (p *pipeline) open(ctx context.Context) error {
 			return err
 		}
 	}
+	p.obstacle = p.findObstacle(ctx, p.definition.Tables)
 	wanted, err := p.prepare(seen, p.cursor.Clock)
 	if err != nil {
 		return err
@@ -67,7 +72,9 @@ func (p *pipeline) open(ctx context.Context) error {
 			return err
 		}
 	}
-	return p.rebuild(ctx, seen, repair)
+	began := time.Now()
+	err = p.rebuild(ctx, seen, repair)
+	return p.postponeAfter(err, time.Since(began))
 }
 
 // readState reads what the last leader committed, and gives the repairs that have been requested.
@@ -107,12 +114,15 @@ func (p *pipeline) prepare(seen ModelState, clock time.Time) (postgres.Definitio
 	stored.Tables = slices.Clone(stored.Tables)
 	for i, t := range stored.Tables {
 		if slices.Contains(p.droppedTables, t.ID) {
-			stored.Tables[i].ObjectID = "" // no id type is the same as that, so the table is made anew
+			stored.Tables[i].ObjectID = noIDType
 		}
 	}
 	wanted, err := p.Define(stored, seen)
 	if err != nil {
 		return wanted, err
+	}
+	if p.obstacle != nil {
+		keepShapes(wanted.Tables, stored.Tables)
 	}
 	for i := range wanted.Tables {
 		wanted.Tables[i].IgnoredCase = p.idCase.ignored

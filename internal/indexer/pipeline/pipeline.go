@@ -31,6 +31,7 @@ type pipeline struct {
 	cursor        postgres.Cursor
 	database      postgres.DatabaseState
 	droppedTables []int // the ids of tables that somebody has dropped
+	obstacle      error // unless nil, why the tables keep their stored shape
 	idCase        caseProbe
 	index         *materialize.Index
 	feed          *feed.Feed // nil while the store or its model is missing
@@ -72,6 +73,9 @@ func (p *pipeline) runStages(ctx context.Context) error {
 	stages.Go(func() { p.sortKeys.Run(ctx) })
 	if p.Publisher != nil {
 		stages.Go(func() { p.relayEvents(ctx, eventEpoch) })
+	}
+	if p.obstacle != nil {
+		stages.Go(func() { p.awaitFreeWay(ctx, stored.Tables, updates) })
 	}
 	return p.follow(ctx, updates)
 }

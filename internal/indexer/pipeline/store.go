@@ -43,10 +43,12 @@ type Store struct {
 
 	storedSettings bool // see UseStoredSettings
 	history        postgres.History
+	failedReshape  failedReshape
 	rewound        bool // the database has lost commits, and no reset has said so yet
 
 	mu         sync.Mutex
 	activity   string
+	postponed  string
 	progressAt time.Time
 }
 
@@ -65,6 +67,22 @@ func (s *Store) Activity() string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.activity
+}
+
+func (s *Store) setPostponed(text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if text != "" && text != s.postponed {
+		s.Log.Warn(text)
+	}
+	s.postponed = text
+}
+
+// Postponed says why the tables do not yet have the shape that the settings ask for, if they do not.
+func (s *Store) Postponed() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.postponed
 }
 
 func (s *Store) markProgress() {

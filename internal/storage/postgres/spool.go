@@ -67,6 +67,6 @@ func (s Schema) ReplaceTuples(ctx context.Context, tx pgx.Tx, spool *Spool) erro
 	}
 	var b pgx.Batch
 	s.ApplyTuples(&b, spool.repeats)
-	b.Queue(s.SQL(`ANALYZE {schema}._tuples`))
+	b.Queue(s.SQL(`ANALYZE (SKIP_LOCKED) {schema}._tuples`)) // it would wait for a vacuum
 	return tx.SendBatch(ctx, &b).Close()
 }
