@@ -26,8 +26,8 @@ func OpenOutbox(ctx context.Context, writer postgres.Writer, limit int) (*Postgr
 	return o, err
 }
 
-// Add numbers events after seq, queues them, and gives the last number. A reset makes all
-// before it needless, and an outbox that would overflow collapses to one.
+// Add numbers events after seq, queues them, and gives the last number. A reset replaces all the
+// events that are still waiting. Events that would overflow the outbox become one reset.
 func (o *PostgresOutbox) Add(b *pgx.Batch, seq int64, list []Event) int64 {
 	if len(list) == 0 {
 		return seq

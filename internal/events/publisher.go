@@ -3,7 +3,6 @@ package events
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -21,9 +20,10 @@ import (
 const (
 	assumedPayload = 64 << 10 // until a server has stated its limit, which is 1 MiB by default
 	largestPayload = 1 << 20  // larger messages would only hold up other stores' events
-	headerRoom     = 256
+	headerRoom     = 256      // bytes of a message that are not its body
 
 	requestTimeout  = 5 * time.Second
+	reconnectPause  = 500 * time.Millisecond
 	duplicateWindow = 2 * time.Minute
 )
 
@@ -87,7 +87,7 @@ func connectionOptions(s config.NATS) (nats.Options, error) {
 	o.Name = "fgaindex"
 	o.Servers = strings.Split(s.URL.Reveal(), ",")
 	o.Token, o.User, o.Password = s.Token.Reveal(), s.User, s.Password.Reveal()
-	o.MaxReconnect, o.ReconnectWait = -1, 500*time.Millisecond
+	o.MaxReconnect, o.ReconnectWait = -1, reconnectPause
 	o.PingInterval = requestTimeout // finds a connection that died without a word
 	o.ReconnectBufSize = -1         // a buffered event could arrive long after its store has a new leader
 	for _, file := range []struct {
@@ -151,44 +151,4 @@ func (p *Publisher) stayConnected(ctx context.Context, options nats.Options) err
 			}
 		}
 	}
-}
-
-// ensureStream creates the stream if it is missing. It never changes one that exists.
-func (p *Publisher) ensureStream(ctx context.Context, js jetstream.JetStream) error {
-	done := p.ensuring.DoChan(Stream, func() (any, error) {
-		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-		defer cancel()
-		stream, err := js.Stream(ctx, Stream)
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			p.logger.Info("creating the NATS stream", "stream", Stream, "retention", p.settings.Retention.String())
-			stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-				Name: Stream, Subjects: []string{AllSubjects}, Storage: jetstream.FileStorage,
-				MaxAge: p.settings.Retention, Replicas: p.settings.Replicas,
-				Duplicates: min(duplicateWindow, p.settings.Retention),
-			})
-		}
-		if err == nil {
-			p.streamLimit.Store(int64(stream.CachedInfo().Config.MaxMsgSize))
-		}
-		return stream, err
-	})
-	select {
-	case result := <-done:
-		return explainStreamError(result.Err)
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func explainStreamError(err error) error {
-	switch {
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
-		return errors.New("JetStream is off: start nats-server with --jetstream, and enable it for the account")
-	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Errorf("cannot find or create the stream %s; check that the NATS user may publish to $JS.API.STREAM.INFO.%[1]s "+
-			"and $JS.API.STREAM.CREATE.%[1]s, and subscribe to _INBOX.>: %w", Stream, err)
-	case err != nil:
-		return fmt.Errorf("cannot find or create the stream %s: %w", Stream, err)
-	}
-	return nil
 }

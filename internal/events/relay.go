@@ -73,7 +73,8 @@ func (r *relay) moveBatch(ctx context.Context) (more bool, err error) {
 		if time.Now().After(expiry) {
 			break
 		}
-		if err = r.send(ctx, js, e); err != nil {
+		err = r.send(ctx, js, e)
+		if err != nil {
 			break
 		}
 		sent++

@@ -10,9 +10,9 @@ import (
 // and a single object can be larger; Relay sends a reset for it if the server refuses it.
 // The parts share e's slices.
 func Split(e Event, maxBytes int) []Event {
-	frame := e
-	frame.Seq, frame.Users, frame.Objects = math.MaxInt64, nil, nil
-	room := maxBytes - len(frame.body()) - len(`,"users":[],"objects":[]`)
+	empty := e
+	empty.Seq, empty.Users, empty.Objects = math.MaxInt64, nil, nil
+	room := maxBytes - len(empty.body()) - len(`,"users":[],"objects":[]`)
 	users, objects := measure(e.Users), measure(e.Objects)
 	if users.total+objects.total <= room {
 		return []Event{e}

@@ -2,6 +2,7 @@ package indexer_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"slices"
 	"testing"
@@ -17,7 +18,13 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
+func TestMain(m *testing.M) {
+	// These tests mostly wait for leases and polls, so more can run at once than there are cores.
+	if err := flag.Set("test.parallel", "6"); err != nil {
+		panic(err)
+	}
+	testenv.Main(m)
+}
 
 // rig is a store, a database, and indexers that run in this process.
 type rig struct {

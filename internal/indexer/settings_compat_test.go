@@ -44,3 +44,17 @@ func TestCompatStallsThroughPgBouncer(t *testing.T) {
 	r.revokes("document:a#viewer@user:anne")
 	r.requireLongWriteSucceeds()
 }
+
+// Behind PgBouncer the indexer's connections outlive the failover.
+func TestCompatFailoverBehindPgBouncer(t *testing.T) {
+	r, server := newRigOnOwnServer(t, canView...)
+	r.write("document:a#viewer@user:anne")
+	r.start("--database-url", throughPgBouncer(t, r.database))
+	r.synced()
+	epoch, failOver := r.value(`SELECT event_epoch FROM fga._cursor`), laggingReplica(r, server)
+	r.revokes("document:a#viewer@user:anne")
+	failOver()
+	r.synced()
+	require.Empty(t, r.rows())
+	require.NotEqual(t, epoch, r.value(`SELECT event_epoch FROM fga._cursor`))
+}

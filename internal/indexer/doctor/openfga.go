@@ -116,7 +116,8 @@ func (d *Doctor) checkIDs(ctx context.Context, store *openfga.Store) {
 				}
 			}
 		}
-		if read += len(page); read >= sample {
+		read += len(page)
+		if read >= sample {
 			break
 		}
 	}

@@ -31,7 +31,8 @@ type Table struct {
 func ParseTable(s string) (Table, error) {
 	typ, path, _ := strings.Cut(s, "=")
 	names, ok := catalog.SplitName(path)
-	if typ = strings.TrimSpace(typ); !ok || typ == "" || len(names) > 3 {
+	typ = strings.TrimSpace(typ)
+	if !ok || typ == "" || len(names) > 3 {
 		return Table{}, fmt.Errorf("--table: %q is not TYPE=SCHEMA.TABLE or TYPE=SCHEMA.TABLE.ID_COLUMN, such as document=public.documents", s)
 	}
 	if len(names) == 1 {

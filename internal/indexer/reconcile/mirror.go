@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/source/feed"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -63,4 +65,9 @@ func (r *run) catchUp(ctx context.Context, visit func(tuple.Change)) error {
 		r.index.Evaluate(batch.Changes, r.database.TimeAt(time.Now()))
 		return nil
 	})
+}
+
+// FeedCursor gives the feed's cursor for a stored position.
+func FeedCursor(p postgres.FeedPosition) feed.Cursor {
+	return feed.Cursor{Position: openfga.Position{Token: p.Token, Start: p.Start}, Newest: p.Newest, Anchor: p.Anchor, Delay: p.Delay}
 }

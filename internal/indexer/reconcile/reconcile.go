@@ -118,13 +118,15 @@ func (j Job) Verify(ctx context.Context) (Report, error) {
 }
 
 func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
-	if r.definition, err = r.Schema.Definition(ctx, tx); err != nil {
+	r.definition, err = r.Schema.Definition(ctx, tx)
+	if err != nil {
 		return err
 	}
 	if r.definition.Fingerprint == "" {
 		return ErrNotBuilt
 	}
-	if r.cursor, r.database, err = r.Schema.Cursor(ctx, tx); err != nil {
+	r.cursor, r.database, err = r.Schema.Cursor(ctx, tx)
+	if err != nil {
 		return err
 	}
 	r.Lag = r.database.TimeAt(time.Now()).Sub(r.cursor.SyncedAt)
@@ -132,7 +134,8 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.index, err = materialize.New(r.Schema, r.definition, r.cursor.Clock, slog.New(slog.DiscardHandler)); err != nil {
+	r.index, err = materialize.New(r.Schema, r.definition, r.cursor.Clock, slog.New(slog.DiscardHandler))
+	if err != nil {
 		return err
 	}
 	r.stage("evaluating the model on the mirror")

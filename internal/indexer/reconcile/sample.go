@@ -38,8 +38,8 @@ func (q *question) answer() bool {
 	return q.allowed == v.Possible.Has(q.subject)
 }
 
-// compareAnswers asks Check about a sample. A write between the two answers turns up when the log is next read.
-// It excuses that round for the questions that rest on its tuple, even if a later write has undone it.
+// compareAnswers asks Check about a sample. Check and the engine may also differ because of a write that came between
+// their answers. So a disagreement is drift only if it lasts for every round, and in one of them no write touched its object.
 func (r *run) compareAnswers(ctx context.Context) error {
 	var open []question
 	for _, t := range r.index.Tables {
@@ -67,7 +67,8 @@ func (r *run) compareAnswers(ctx context.Context) error {
 		}
 		open = nil
 		for _, q := range disputed {
-			if q.undisturbed = q.undisturbed || !q.values.Reached[q.object]; q.answer() {
+			q.undisturbed = q.undisturbed || !q.values.Reached[q.object]
+			if q.answer() {
 				open = append(open, q)
 			}
 		}
@@ -81,6 +82,7 @@ func (r *run) compareAnswers(ctx context.Context) error {
 	return nil
 }
 
+// draw picks random questions about one relation, of which every other names a subject that has it.
 func draw(t *layout.Table, relation int) (drawn []question) {
 	values := t.Values[relation]
 	for i := 0; i < 2*samples && values.Objects().Len() > 0; i++ {

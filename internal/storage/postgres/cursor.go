@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/jackc/pgx/v5/pgtype/zeronull"
 )
 
 // FeedPosition is the place in OpenFGA's change log from which the feed starts again.
@@ -22,54 +22,57 @@ type Cursor struct {
 	Feed        FeedPosition // zero until the store has been read
 	FeedDoubt   string       // why the log may lack a write that was acknowledged a moment ago
 	SyncedAt    time.Time    // zero until the first build
-	Clock       time.Time
-	Conditional int
+	Clock       time.Time    // for which conditions were evaluated
+	Conditional int          // tuples
 	SkippedIDs  int
-	EventsOn    bool
-	EventSeq    int64
+	EventsOn    bool  // the last commit kept the outbox
+	EventSeq    int64 // of the last event
 	EventEpoch  string
 }
 
 // DatabaseState is what the database says back each time the cursor is read or written.
 type DatabaseState struct {
 	RepairWanted bool
-	database     time.Time
-	local        time.Time // taken after database was
+	databaseTime time.Time
+	localTime    time.Time // taken just after databaseTime was
 }
 
 // TimeAt gives the database's time at a local moment, erring early.
-func (p DatabaseState) TimeAt(local time.Time) time.Time {
-	return p.database.Add(local.Sub(p.local)).Truncate(time.Microsecond)
+func (d DatabaseState) TimeAt(local time.Time) time.Time {
+	return d.databaseTime.Add(local.Sub(d.localTime)).Truncate(time.Microsecond)
 }
+
+// optionalTime stores the zero time as NULL.
+type optionalTime = zeronull.Timestamptz
 
 const stateColumns = `clock_timestamp(), EXISTS (SELECT FROM {schema}._repairs)`
 
 // Cursor reads the cursor.
-func (s Schema) Cursor(ctx context.Context, q Querier) (Cursor, DatabaseState, error) {
-	var (
-		c                                    Cursor
-		p                                    DatabaseState
-		start, newest, anchor, synced, clock pgtype.Timestamptz
-	)
-	err := q.QueryRow(ctx, s.SQL(`SELECT anchor, delay, doubt, token, start_time, newest, synced_at, clock, conditional_tuples, skipped_ids,
-		events_on, event_seq, event_epoch, `+stateColumns+` FROM {schema}._cursor, {schema}._feed`)).
-		Scan(&anchor, &c.Feed.Delay, &c.FeedDoubt, &c.Feed.Token, &start, &newest, &synced, &clock, &c.Conditional, &c.SkippedIDs, &c.EventsOn, &c.EventSeq, &c.EventEpoch, &p.database, &p.RepairWanted)
-	c.Feed.Start, c.Feed.Newest, c.SyncedAt, c.Clock, p.local = start.Time, newest.Time, synced.Time, clock.Time, time.Now()
-	c.Feed.Anchor = anchor.Time
-	return c, p, s.explain(err)
+func (s Schema) Cursor(ctx context.Context, q Querier) (c Cursor, state DatabaseState, err error) {
+	err = q.QueryRow(ctx, s.SQL(`SELECT token, start_time, newest, anchor, delay, doubt,
+		synced_at, clock, conditional_tuples, skipped_ids, events_on, event_seq, event_epoch,
+		`+stateColumns+` FROM {schema}._cursor, {schema}._feed`)).Scan(
+		&c.Feed.Token, (*optionalTime)(&c.Feed.Start), (*optionalTime)(&c.Feed.Newest), (*optionalTime)(&c.Feed.Anchor), &c.Feed.Delay, &c.FeedDoubt,
+		(*optionalTime)(&c.SyncedAt), (*optionalTime)(&c.Clock), &c.Conditional, &c.SkippedIDs, &c.EventsOn, &c.EventSeq, &c.EventEpoch,
+		&state.databaseTime, &state.RepairWanted)
+	state.localTime = time.Now()
+	return c, state, s.explain(err)
 }
 
 // SaveCursor queues the cursor, and fills in the state when the batch has run.
-func (s Schema) SaveCursor(b *pgx.Batch, c Cursor, p *DatabaseState) {
-	orNull := func(t time.Time) pgtype.Timestamptz { return pgtype.Timestamptz{Time: t, Valid: !t.IsZero()} }
-	b.Queue(s.SQL(`UPDATE {schema}._feed SET anchor = $1, delay = $2, doubt = $3
-		WHERE (anchor, delay, doubt) IS DISTINCT FROM ($1::timestamptz, $2::interval, $3::text)`), orNull(c.Feed.Anchor), c.Feed.Delay, c.FeedDoubt)
-	b.Queue(s.SQL(`UPDATE {schema}._cursor SET token = $1, start_time = $2, newest = $3, synced_at = $4, clock = $5,
-		conditional_tuples = $6, skipped_ids = $7, events_on = $8, event_seq = $9 RETURNING `+stateColumns),
-		c.Feed.Token, orNull(c.Feed.Start), orNull(c.Feed.Newest), orNull(c.SyncedAt), orNull(c.Clock), c.Conditional, c.SkippedIDs, c.EventsOn, c.EventSeq).
+func (s Schema) SaveCursor(b *pgx.Batch, c Cursor, state *DatabaseState) {
+	args := pgx.NamedArgs{
+		"token": c.Feed.Token, "start": optionalTime(c.Feed.Start), "newest": optionalTime(c.Feed.Newest), "anchor": optionalTime(c.Feed.Anchor),
+		"delay": c.Feed.Delay, "doubt": c.FeedDoubt, "synced_at": optionalTime(c.SyncedAt), "clock": optionalTime(c.Clock),
+		"conditional": c.Conditional, "skipped": c.SkippedIDs, "events_on": c.EventsOn, "event_seq": c.EventSeq,
+	}
+	b.Queue(s.SQL(`UPDATE {schema}._feed SET anchor = @anchor, delay = @delay, doubt = @doubt
+		WHERE (anchor, delay, doubt) IS DISTINCT FROM (@anchor::timestamptz, @delay::interval, @doubt::text)`), args)
+	b.Queue(s.SQL(`UPDATE {schema}._cursor SET token = @token, start_time = @start, newest = @newest, synced_at = @synced_at, clock = @clock,
+		conditional_tuples = @conditional, skipped_ids = @skipped, events_on = @events_on, event_seq = @event_seq RETURNING `+stateColumns), args).
 		QueryRow(func(row pgx.Row) error {
-			err := row.Scan(&p.database, &p.RepairWanted)
-			p.local = time.Now()
+			err := row.Scan(&state.databaseTime, &state.RepairWanted)
+			state.localTime = time.Now()
 			return err
 		})
 }

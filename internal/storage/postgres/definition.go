@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 	"time"
 
@@ -79,7 +80,11 @@ func (s Schema) Define(b *pgx.Batch, d Definition) {
 		}
 		tables = append(tables, stored)
 	}
-	b.Queue(s.SQL(`UPDATE {schema}._definition SET version = version + 1, model_id = nullif($1, ''), model = nullif($2, ''),
-		tables = $3::text::jsonb, clock_param = $4, clock_tick = $5, fingerprint = $6, problem = $7, pinned = $8`),
-		d.ModelID, d.Model, mustJSON(tables), d.ClockParam, d.ClockTick, d.Fingerprint, d.Problem, d.Pinned)
+	encoded, _ := json.Marshal(tables) // plain data always encodes
+	b.Queue(s.SQL(`UPDATE {schema}._definition SET version = version + 1, model_id = nullif(@model_id, ''), model = nullif(@model, ''), pinned = @pinned,
+		tables = @tables::text::jsonb, clock_param = @clock_param, clock_tick = @clock_tick, fingerprint = @fingerprint, problem = @problem`),
+		pgx.NamedArgs{
+			"model_id": d.ModelID, "model": d.Model, "pinned": d.Pinned, "tables": string(encoded),
+			"clock_param": d.ClockParam, "clock_tick": d.ClockTick, "fingerprint": d.Fingerprint, "problem": d.Problem,
+		})
 }

@@ -26,8 +26,9 @@ type Lease struct {
 // ActivityCutOff is the activity of a leader that cannot reach OpenFGA. An indexer that can may seize its lease.
 const ActivityCutOff = "cut off from OpenFGA"
 
-// tryLease announces the candidate, and renews or takes the lease. A new epoch comes from the clock,
-// so that a database that has lost a change of leader cannot give a second one the same.
+// tryLease announces the candidate, and renews or takes the lease. The lease is free once it has expired, or its holder's
+// connection has gone. A candidate that is not the preferred one waits a third of a term longer, so that the preferred one wins.
+// A new epoch comes from the clock: after a failover that lost a change of leader, a counter would give the same one again.
 const tryLease = `
 	WITH present AS (
 		INSERT INTO {schema}._candidates VALUES (@name, now() + @term::interval)

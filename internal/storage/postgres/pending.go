@@ -6,8 +6,8 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// Postpone queues the record of a change that will be written in steps. It must come before
-// SaveCursor, since the subjects keep the synced_at that they have now.
+// Postpone queues the record of a change that will be written in steps. Its subjects keep the
+// synced_at that they have now until ClearPending, so it must come before SaveCursor.
 func (s Schema) Postpone(b *pgx.Batch, tableID int, subjects, objects []string) {
 	b.Queue(s.SQL(`INSERT INTO {schema}._stale SELECT unnest($1::text[]), synced_at FROM {schema}._cursor ON CONFLICT DO NOTHING`), subjects)
 	b.Queue(s.SQL(`INSERT INTO {schema}._pending (table_id, objects) VALUES ($1, coalesce($2::text[], '{}'))`), tableID, objects)

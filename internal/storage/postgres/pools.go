@@ -47,10 +47,12 @@ func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.D
 	dog := newWatchdog(work.ConnConfig, stallLimit, log)
 
 	p := &Pools{}
-	if p.Work, err = pgxpool.NewWithConfig(ctx, work); err != nil {
+	p.Work, err = pgxpool.NewWithConfig(ctx, work)
+	if err != nil {
 		return nil, err
 	}
-	if p.Leases, err = pgxpool.NewWithConfig(ctx, leases); err != nil {
+	p.Leases, err = pgxpool.NewWithConfig(ctx, leases)
+	if err != nil {
 		p.Work.Close()
 		return nil, err
 	}

@@ -1,10 +1,7 @@
-// Package postgres keeps an index's own state: the tuple mirror, the cursor, the outbox and the lease.
-// It touches nothing outside the index's schema, and behind a pooler it holds no lock or setting beyond a transaction.
 package postgres
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -62,13 +59,4 @@ const (
 func HasCode(err error, code string) bool {
 	var raised *pgconn.PgError
 	return errors.As(err, &raised) && raised.Code == code
-}
-
-// mustJSON encodes plain data, which cannot fail.
-func mustJSON[T any](v T) string {
-	out, err := json.Marshal(v)
-	if err != nil {
-		panic(err)
-	}
-	return string(out)
 }

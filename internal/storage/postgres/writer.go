@@ -32,7 +32,8 @@ func (h *History) MarkRewound() {
 	h.last = math.MaxInt64
 }
 
-// fence gives the SQL that opens a writing transaction. Only an abandoned transaction holds its lock for long.
+// fence gives the SQL that opens a writing transaction: it takes the writers' lock, and checks the lease's epoch.
+// Its wait is bounded, since only an abandoned transaction holds that lock for long, and the next Open ends it.
 func (w Writer) fence() string {
 	const (
 		// Every statement finds its rows by key. Plans are cached, and must stay right when a table has since grown.
