@@ -60,6 +60,9 @@ func (b *bench) drive(size string, d workload.Drive, layouts []string) {
 	during("own-writes", sortKeys, func() { p.ownWrites(name, layout) })
 	p.createFolders()
 	during("listings", append(sortKeys, "--index", driveIndex, "--sort-key", "folder=public.folders.created_at"), func() { p.listings(name, layout) })
+	if slices.Contains(b.phases, "search") || len(b.phases) == 0 && size != "large" {
+		p.search(size + ": ")
+	}
 	during("feed", nil, func() { p.busyFeed(name, layout) }) // last, since it leaves the store larger
 	if slices.Contains(b.phases, "outage") || len(b.phases) == 0 && size == "medium" {
 		p.outage(name, layout)
