@@ -43,7 +43,7 @@ func (e *Engine) named(edges []edge) Value {
 		doubtful = append(doubtful, e.subjectVariants.of(edge.subject)...)
 	}
 	slices.Sort(doubtful)
-	s := set.Of(slices.Clip(certain)...)
+	s := set.Of(certain...)
 	return Value{s, e.sets.Union(s, set.Of(slices.Compact(doubtful)...))}
 }
 

@@ -105,7 +105,7 @@ func (g *Algebra) Identical(a, b *Set) bool {
 	if a == b || a == nil || b == nil {
 		return a == b
 	}
-	return a.complement == b.complement && slices.Equal(a.extra, b.extra) && g.SameBase(a.base, b.base)
+	return a.complement == b.complement && slices.Equal(a.extra(), b.extra()) && g.SameBase(a.base, b.base)
 }
 
 // SameBase compares the content of two bases.
@@ -116,48 +116,35 @@ func (g *Algebra) SameBase(a, b *Base) bool {
 // listedInEither lists the ids that a or b lists.
 func (g *Algebra) listedInEither(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: or, a: a.base, b: b.base})
-	return reuse(base, mergeIDs(a.extra, b.extra, func(id uint32) bool { return !base.Has(id) }), complement, a, b)
+	return assemble(a, b, base, func(id uint32) bool { return !base.Has(id) }, complement)
 }
 
 // listedInBoth lists the ids that a and b list.
 func (g *Algebra) listedInBoth(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: and, a: a.base, b: b.base})
-	return reuse(base, mergeIDs(a.extra, b.extra, func(id uint32) bool { return a.lists(id) && b.lists(id) }), complement, a, b)
+	return assemble(a, b, base, func(id uint32) bool { return a.lists(id) && b.lists(id) }, complement)
 }
 
 // listedOnlyInFirst lists the ids that a lists and b does not.
 func (g *Algebra) listedOnlyInFirst(a, b *Set, complement bool) *Set {
 	base := g.apply(operation{operator: andNot, a: a.base, b: b.base})
-	for _, id := range b.extra {
+	for _, id := range b.extra() {
 		if base.Has(id) {
 			base = g.apply(operation{operator: remove, a: base, id: id})
 		}
 	}
-	return reuse(base, mergeIDs(a.extra, nil, func(id uint32) bool { return !b.lists(id) }), complement, a, b)
+	return assemble(a, b, base, func(id uint32) bool { return !b.lists(id) }, complement)
 }
 
-// mergeIDs gives the ids of a and b that are kept, sorted and distinct.
-func mergeIDs(a, b []uint32, keep func(uint32) bool) []uint32 {
+// assemble makes a set of a base and of the extra ids of a and b that are kept.
+// It gives a or b when that is the result, so that an object which only inherits costs a pointer.
+func assemble(a, b *Set, base *Base, keep func(uint32) bool, complement bool) *Set {
 	var buffer [2 * MaxExtra]uint32
-	ids := slices.DeleteFunc(append(append(buffer[:0], a...), b...), func(id uint32) bool { return !keep(id) })
-	slices.Sort(ids)
-	ids = slices.Compact(ids)
-	switch {
-	case len(ids) == 0:
-		return nil
-	case slices.Equal(ids, a):
-		return a
-	case slices.Equal(ids, b):
-		return b
-	default:
-		return append([]uint32(nil), ids...)
-	}
-}
-
-// reuse gives a or b when it is the result, so that an object which only inherits costs a pointer.
-func reuse(base *Base, extra []uint32, complement bool, a, b *Set) *Set {
+	extra := slices.DeleteFunc(append(append(buffer[:0], a.extra()...), b.extra()...), func(id uint32) bool { return !keep(id) })
+	slices.Sort(extra)
+	extra = slices.Compact(extra)
 	for _, s := range [...]*Set{a, b} {
-		if s.base == base && s.complement == complement && slices.Equal(s.extra, extra) {
+		if s.base == base && s.complement == complement && slices.Equal(s.extra(), extra) {
 			return s
 		}
 	}

@@ -68,17 +68,27 @@ func (b *Base) All() iter.Seq[uint32] {
 	}
 }
 
-// Set is a set of subjects.
+// Set is a set of subjects. Nearly every object has one of its own, with a single extra id, so that case takes only three words.
 type Set struct {
 	base       *Base
-	extra      []uint32 // sorted, and none of them in base
-	complement bool     // the set is everyone except base and extra
+	many       *[MaxExtra]uint32 // the extra ids, if there are several
+	one        [1]uint32         // otherwise
+	extras     uint8
+	complement bool // the set is everyone except base and the extra ids
+}
+
+// extra gives the extra ids. They are sorted, and none of them is in base.
+func (s *Set) extra() []uint32 {
+	if s.many != nil {
+		return s.many[:s.extras:s.extras]
+	}
+	return s.one[:s.extras:s.extras]
 }
 
 // Everyone holds every subject, including those never seen.
 var Everyone = &Set{complement: true}
 
-// Of is the set of sorted, distinct ids. The caller must not change the slice afterwards.
+// Of is the set of sorted, distinct ids.
 func Of(ids ...uint32) *Set { return newSet(nil, ids, false) }
 
 // FromBase is the set of a base's ids.
@@ -89,7 +99,12 @@ func newSet(base *Base, extra []uint32, complement bool) *Set {
 	case len(extra) > MaxExtra:
 		return &Set{base: merge(base, extra), complement: complement}
 	case base != nil || len(extra) > 0:
-		return &Set{base: base, extra: extra, complement: complement}
+		s := &Set{base: base, extras: uint8(len(extra)), complement: complement}
+		if len(extra) > len(s.one) {
+			s.many = new([MaxExtra]uint32)
+		}
+		copy(s.extra(), extra)
+		return s
 	case complement:
 		return Everyone
 	default:
@@ -111,7 +126,7 @@ func (s *Set) Parts() (*Base, []uint32) {
 	if s == nil {
 		return nil, nil
 	}
-	return s.base, s.extra
+	return s.base, s.extra()
 }
 
 // Open reports whether the set is everyone except the listed ids.
@@ -149,7 +164,7 @@ func (s *Set) AddTo(bits *roaring.Bitmap) {
 func (s *Set) Has(id uint32) bool { return s.lists(id) != s.Open() }
 
 func (s *Set) lists(id uint32) bool {
-	return s != nil && (slices.Contains(s.extra, id) || s.base.Has(id))
+	return s != nil && (slices.Contains(s.extra(), id) || s.base.Has(id))
 }
 
 // Not is the complement.
@@ -160,10 +175,10 @@ func (s *Set) Not() *Set {
 
 // Flat is the same set with no extra ids. Flat sets are Identical exactly when they are equal.
 func (s *Set) Flat() *Set {
-	if s == nil || len(s.extra) == 0 {
+	if s == nil || s.extras == 0 {
 		return s
 	}
-	return &Set{base: merge(s.base, s.extra), complement: s.complement}
+	return &Set{base: merge(s.base, s.extra()), complement: s.complement}
 }
 
 // Equal reports whether both sets have the same subjects, however they are split.

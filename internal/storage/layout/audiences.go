@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/fgaindex/fgaindex/internal/eval/set"
@@ -20,33 +21,28 @@ import (
 // content and have positive ids; one-person audiences have negative ids. Either goes with its last grant.
 type audiences struct {
 	*storeNames
-	grantedTo map[entry]grantees
+	grantedTo granteesByEntry
 	shared    byContent[*audience]
 	singles   map[uint32]*single // by subject
 	lastID    int64
 	strays    int
 }
 
-// grantees are the audiences that one entry grants to.
-type grantees struct {
-	shared *audience
-	extra  []uint32 // the subjects of one-person audiences
-}
-
 type audience struct {
 	id      int64 // 0 until it is written
 	members *set.Base
-	entries map[entry]struct{} // those that grant to it
+	entries []entry // those that grant to it
 }
 
 // single is a one-person audience.
 type single struct {
 	id     int64
+	member *set.Set
 	grants int
 }
 
 func newAudiences(f *storeNames) *audiences {
-	return &audiences{storeNames: f, grantedTo: map[entry]grantees{}, shared: byContent[*audience]{}, singles: map[uint32]*single{}}
+	return &audiences{storeNames: f, shared: byContent[*audience]{}, singles: map[uint32]*single{}}
 }
 
 func (a *audience) content() *set.Base {
@@ -103,29 +99,52 @@ func (c *audiences) index() []string {
 
 func (c *audiences) tables() []string { return []string{c.sql(`{members}`), c.sql(`{grants}`)} }
 
-// size also takes the entries into the memory of an empty store.
+// size counts the rows that fill would write.
 func (c *audiences) size(entries iter.Seq2[entry, *set.Set]) (rows int64) {
+	var sets set.Algebra
+	var singles roaring.Bitmap
+	shared := byContent[*target]{}
+	for _, subjects := range entries {
+		base, extra := subjects.Parts()
+		if base != nil {
+			if shared.find(base, &sets) == nil {
+				shared.add(&target{members: base})
+				rows += int64(base.Len())
+			}
+			rows++
+		}
+		singles.AddMany(extra)
+		rows += int64(len(extra))
+	}
+	return rows + int64(singles.GetCardinality())
+}
+
+// take puts the entries into the memory of an empty store.
+func (c *audiences) take(entries iter.Seq2[entry, *set.Set]) {
 	var sets set.Algebra
 	for s, subjects := range entries {
 		base, extra := subjects.Parts()
-		h := grantees{extra: extra}
 		if base != nil {
-			h.shared = c.shared.find(base, &sets)
-			if h.shared == nil {
-				h.shared = &audience{members: base}
-				c.register(h.shared)
-				rows += int64(base.Len())
+			a := c.shared.find(base, &sets)
+			if a == nil {
+				a = &audience{members: base}
+				c.register(a)
 			}
-			h.shared.entries[s] = struct{}{}
-			rows++
+			c.grantedTo.share(s, a)
 		}
 		for _, subject := range extra {
 			c.grantToSingle(subject)
 		}
-		c.grantedTo[s] = h
-		rows += int64(len(extra))
+		c.grantedTo.edit(s).singles = c.singlesOf(extra)
 	}
-	return rows + int64(len(c.singles))
+}
+
+// singlesOf gives the set of some subjects who have one-person audiences. All the entries with the same lone subject share it.
+func (c *audiences) singlesOf(subjects []uint32) *set.Set {
+	if len(subjects) == 1 {
+		return c.singles[subjects[0]].member
+	}
+	return set.Of(subjects...)
 }
 
 // nextID counts up from the time. Search engines keep audiences' names, so an id must not be used twice,
@@ -137,7 +156,7 @@ func (c *audiences) nextID() int64 {
 }
 
 func (c *audiences) register(a *audience) {
-	a.id, a.entries = c.nextID(), map[entry]struct{}{}
+	a.id = c.nextID()
 	c.shared.add(a)
 }
 
@@ -146,42 +165,48 @@ func (c *audiences) grantToSingle(subject uint32) (id int64, made bool) {
 	one := c.singles[subject]
 	made = one == nil
 	if made {
-		one = &single{id: -c.nextID()}
+		one = &single{id: -c.nextID(), member: set.Of(subject)}
 		c.singles[subject] = one
 	}
 	one.grants++
 	return one.id, made
 }
 
-func (c *audiences) fill(ctx context.Context, tx pgx.Tx, entries iter.Seq2[entry, *set.Set], freeze bool) (int64, error) {
-	rows := c.size(entries)
-	err := postgres.Copy(ctx, tx, c.sql(`{members}`), freeze, func(w *postgres.CopyWriter) (err error) {
+func (c *audiences) fill(ctx context.Context, tx pgx.Tx, entries iter.Seq2[entry, *set.Set], freeze bool) (rows int64, err error) {
+	c.take(entries)
+	err = postgres.Copy(ctx, tx, c.sql(`{members}`), freeze, func(w *postgres.CopyWriter) (err error) {
 		for _, list := range c.shared {
 			for _, a := range list {
 				id := strconv.FormatInt(a.id, 10)
 				for subject := range a.members.All() {
 					err = w.Row(c.subjects.Name(subject), id)
+					rows++
 				}
 			}
 		}
 		for subject, one := range c.singles {
 			err = w.Row(c.subjects.Name(subject), strconv.FormatInt(one.id, 10))
+			rows++
 		}
 		return err // a failed writer fails every later row too
 	})
 	if err != nil {
 		return 0, err
 	}
-	return rows, postgres.Copy(ctx, tx, c.sql(`{grants}`), freeze, func(w *postgres.CopyWriter) (err error) {
-		for s := range entries {
-			h := c.grantedTo[s]
+	err = postgres.Copy(ctx, tx, c.sql(`{grants}`), freeze, func(w *postgres.CopyWriter) (err error) {
+		write := func(audience int64, s entry) {
+			err = w.Row(strconv.FormatInt(audience, 10), c.labels[s.relation], c.objects.Name(s.object))
+			rows++
+		}
+		for s, h := range c.grantedTo.all() {
 			if h.shared != nil {
-				err = w.Row(strconv.FormatInt(h.shared.id, 10), c.labels[s.relation], c.objects.Name(s.object))
+				write(h.shared.id, s)
 			}
-			for _, subject := range h.extra {
-				err = w.Row(strconv.FormatInt(c.singles[subject].id, 10), c.labels[s.relation], c.objects.Name(s.object))
+			for _, subject := range h.extra() {
+				write(c.singles[subject].id, s)
 			}
 		}
 		return err
 	})
+	return rows, err
 }

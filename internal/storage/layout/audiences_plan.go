@@ -40,7 +40,7 @@ func (c *audiences) plan(changes []change, sets *set.Algebra) (int, queueFunc) {
 		base, extra := change.want.Parts()
 		m := move{change.entry, p.target(base), extra}
 		p.moves = append(p.moves, m)
-		if a := c.grantedTo[m.entry].shared; a != nil {
+		if a := c.grantedTo.get(m.entry).shared; a != nil {
 			if votes[a] == nil {
 				votes[a] = map[*target]int{}
 			}
@@ -125,7 +125,7 @@ func (p *audiencePlan) considerEditing(a *audience, votes map[*target]int) {
 func (p *audiencePlan) moveUnchanged() {
 	changed := map[*audience]int{}
 	for _, m := range p.moves {
-		changed[p.grantedTo[m.entry].shared]++
+		changed[p.grantedTo.get(m.entry).shared]++
 	}
 	var moving map[entry]bool
 	for a := range p.edited {
@@ -138,9 +138,9 @@ func (p *audiencePlan) moveUnchanged() {
 				moving[m.entry] = true
 			}
 		}
-		for s := range a.entries {
+		for _, s := range a.entries {
 			if !moving[s] {
-				p.moves = append(p.moves, move{s, p.target(a.members), p.grantedTo[s].extra})
+				p.moves = append(p.moves, move{s, p.target(a.members), p.grantedTo.get(s).extra()})
 			}
 		}
 	}
@@ -148,7 +148,7 @@ func (p *audiencePlan) moveUnchanged() {
 
 // destination gives the audience that a move ends in. The first move to need a new one makes it.
 func (p *audiencePlan) destination(m move) *audience {
-	from := p.grantedTo[m.entry].shared
+	from := p.grantedTo.get(m.entry).shared
 	switch {
 	case m.target == nil:
 		return nil
@@ -166,13 +166,13 @@ func (p *audiencePlan) destination(m move) *audience {
 func (p *audiencePlan) count() {
 	grants := map[*audience]int{}
 	for _, m := range p.moves {
-		old := p.grantedTo[m.entry]
+		old := p.grantedTo.get(m.entry)
 		if to := p.destination(m); to != old.shared {
 			grants[old.shared]--
 			grants[to]++
 			p.rows += 2 // a delete and an insert
 		}
-		p.rows += len(without(old.extra, m.extra)) + len(without(m.extra, old.extra))
+		p.rows += len(without(old.extra(), m.extra)) + len(without(m.extra, old.extra()))
 	}
 	for a, change := range grants {
 		if a != nil && len(a.entries)+change == 0 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/fgaindex/fgaindex/internal/eval/set"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
@@ -18,30 +19,30 @@ func (c *audiences) restore(ctx context.Context, q postgres.Querier) error {
 	if err != nil {
 		return err
 	}
+	var sets set.Algebra
 	var id int64
-	var label, object string
+	var label, object pgtype.DriverBytes // a string for each would be most of a restart's garbage
 	rows, _ := q.Query(ctx, c.sql(`SELECT audience, relation, {object}::text FROM {grants}`))
 	_, err = pgx.ForEachRow(rows, []any{&id, &label, &object}, func() error {
-		relation, known := c.byLabel[label]
-		s := entry{c.objects.ID(object), relation}
-		h := c.grantedTo[s]
-		subject, isSingle := singles[id]
-		switch a := shared[id]; {
-		case known && a != nil && h.shared == nil:
-			h.shared, a.entries[s] = a, struct{}{}
-		case known && isSingle && len(h.extra) < set.MaxExtra:
-			at, _ := slices.BinarySearch(h.extra, subject)
-			h.extra = slices.Insert(h.extra, at, subject)
-			c.singles[subject].grants++
-		default:
+		relation, known := c.byLabel[string(label)]
+		if !known {
 			c.strays++
 			return nil
 		}
-		c.grantedTo[s] = h
+		s := entry{c.objects.ID(string(object)), relation}
+		h := c.grantedTo.edit(s)
+		if a := shared[id]; a != nil && h.shared == nil {
+			c.grantedTo.share(s, a)
+		} else if one := singles[id]; one != nil && h.singles.Len() < set.MaxExtra && sets.Minus(one.member, h.singles) != nil {
+			h.singles = sets.Union(h.singles, one.member)
+			one.grants++
+		} else {
+			c.strays++
+		}
 		return nil
 	})
-	for _, h := range c.grantedTo {
-		if slices.ContainsFunc(h.extra, h.shared.content().Has) {
+	for _, h := range c.grantedTo.all() {
+		if slices.ContainsFunc(h.extra(), h.shared.content().Has) {
 			c.strays++
 		}
 	}
@@ -53,30 +54,33 @@ func (c *audiences) restore(ctx context.Context, q postgres.Querier) error {
 	return err
 }
 
-func (c *audiences) restoreMembers(ctx context.Context, q postgres.Querier) (shared map[int64]*audience, singles map[int64]uint32, err error) {
+func (c *audiences) restoreMembers(ctx context.Context, q postgres.Querier) (shared map[int64]*audience, singles map[int64]*single, err error) {
 	var id int64
-	var name string
-	members, singles := map[int64]*roaring.Bitmap{}, map[int64]uint32{}
+	var name pgtype.DriverBytes
+	members, singles := map[int64]*roaring.Bitmap{}, map[int64]*single{}
 	rows, _ := q.Query(ctx, c.sql(`SELECT audience, {subject}::text FROM {members}`))
 	_, err = pgx.ForEachRow(rows, []any{&id, &name}, func() error {
-		subject := c.subjects.ID(name)
+		subject := c.subjects.ID(string(name))
 		c.lastID = max(c.lastID, id, -id)
-		switch _, taken := singles[id]; {
+		switch {
 		case id > 0:
-			if members[id] == nil {
-				members[id] = roaring.New()
+			bits := members[id]
+			if bits == nil {
+				bits = roaring.New()
+				members[id] = bits
 			}
-			members[id].Add(subject)
-		case taken || c.singles[subject] != nil:
+			bits.Add(subject)
+		case singles[id] != nil || c.singles[subject] != nil:
 			c.strays++
 		default:
-			singles[id], c.singles[subject] = subject, &single{id: id}
+			one := &single{id: id, member: set.Of(subject)}
+			singles[id], c.singles[subject] = one, one
 		}
 		return nil
 	})
 	shared = make(map[int64]*audience, len(members))
 	for id, bits := range members {
-		shared[id] = &audience{id: id, members: set.NewBase(bits), entries: map[entry]struct{}{}}
+		shared[id] = &audience{id: id, members: set.NewBase(bits)}
 		c.shared.add(shared[id])
 	}
 	return shared, singles, err
@@ -84,16 +88,16 @@ func (c *audiences) restoreMembers(ctx context.Context, q postgres.Querier) (sha
 
 func (c *audiences) scan(_ context.Context, _ postgres.Querier, objects []string, visit func(entry, *set.Set)) (int, error) {
 	var sets set.Algebra
-	report := func(s entry, h grantees) { visit(s, sets.Union(set.FromBase(h.shared.content()), set.Of(h.extra...))) }
+	report := func(s entry, h grantees) { visit(s, sets.Union(set.FromBase(h.shared.content()), h.singles)) }
 	if objects == nil {
-		for s, h := range c.grantedTo {
+		for s, h := range c.grantedTo.all() {
 			report(s, h)
 		}
 	}
 	for _, name := range objects {
 		for _, relation := range c.byLabel {
 			s := entry{c.objects.ID(name), relation}
-			if h, ok := c.grantedTo[s]; ok {
+			if h := c.grantedTo.get(s); !h.empty() {
 				report(s, h)
 			}
 		}

@@ -45,7 +45,7 @@ func (p *audiencePlan) queue(b *pgx.Batch) (regranted []entry) {
 	}
 	leftAudiences, leftSingles := map[*audience]bool{}, map[uint32]bool{}
 	for i, m := range p.moves {
-		w.move(m.entry, grantees{destinations[i], m.extra}, leftAudiences, leftSingles)
+		w.move(m.entry, destinations[i], m.extra, leftAudiences, leftSingles)
 	}
 	for a := range leftAudiences {
 		if len(a.entries) == 0 {
@@ -63,40 +63,37 @@ func (p *audiencePlan) queue(b *pgx.Batch) (regranted []entry) {
 	return w.regranted
 }
 
-func (w *audienceWrite) move(s entry, to grantees, leftAudiences map[*audience]bool, leftSingles map[uint32]bool) {
-	from := w.grantedTo[s]
-	if from.shared != to.shared || !slices.Equal(from.extra, to.extra) {
-		w.regranted = append(w.regranted, s)
+func (w *audienceWrite) move(s entry, shared *audience, extra []uint32, leftAudiences map[*audience]bool, leftSingles map[uint32]bool) {
+	from := w.grantedTo.get(s)
+	if from.shared == shared && slices.Equal(from.extra(), extra) {
+		return
 	}
-	if from.shared != to.shared && from.shared != nil {
-		delete(from.shared.entries, s)
+	w.regranted = append(w.regranted, s)
+	if from.shared != shared && from.shared != nil {
 		leftAudiences[from.shared] = true
 		w.grant(&w.revoked, from.shared.id, s)
 	}
-	if from.shared != to.shared && to.shared != nil {
-		if to.shared.id == 0 {
-			w.register(to.shared)
-			w.members(&w.joined, to.shared.id, set.FromBase(to.shared.members))
+	if from.shared != shared && shared != nil {
+		if shared.id == 0 {
+			w.register(shared)
+			w.members(&w.joined, shared.id, set.FromBase(shared.members))
 		}
-		to.shared.entries[s] = struct{}{}
-		w.grant(&w.granted, to.shared.id, s)
+		w.grant(&w.granted, shared.id, s)
 	}
-	for _, subject := range without(from.extra, to.extra) {
+	for _, subject := range without(from.extra(), extra) {
 		w.singles[subject].grants--
 		leftSingles[subject] = true
 		w.grant(&w.revoked, w.singles[subject].id, s)
 	}
-	for _, subject := range without(to.extra, from.extra) {
+	for _, subject := range without(extra, from.extra()) {
 		id, made := w.grantToSingle(subject)
 		if made {
 			w.members(&w.joined, id, set.Of(subject))
 		}
 		w.grant(&w.granted, id, s)
 	}
-	w.grantedTo[s] = to
-	if to.shared == nil && len(to.extra) == 0 {
-		delete(w.grantedTo, s)
-	}
+	w.grantedTo.share(s, shared)
+	w.grantedTo.edit(s).singles = w.singlesOf(extra)
 }
 
 func (w *audienceWrite) members(rows *memberRows, audience int64, subjects *set.Set) {

@@ -118,11 +118,11 @@ func (t *Table) audienceNames(cell Cell) []string {
 
 func (c *audiences) names(e entry) (names []string) {
 	name := func(id int64) string { return fmt.Sprintf("%s%x", audiencePrefix(c.role, c.Table.Table), uint64(id)) } // as to_hex writes it
-	to := c.grantedTo[e]
+	to := c.grantedTo.get(e)
 	if to.shared != nil {
 		names = append(names, name(to.shared.id))
 	}
-	for _, subject := range to.extra {
+	for _, subject := range to.extra() {
 		names = append(names, name(c.singles[subject].id))
 	}
 	return names

@@ -23,7 +23,7 @@ func (t *Table) Size(layout catalog.Layout) Size {
 		size.Bytes = size.Rows*(flatOverhead+2*(subject+object+int64(len(t.Relations[0])+1))) + t.Size(catalog.Compact).Bytes
 	} else {
 		for _, s := range []*audiences{t.shown, t.hidden} {
-			size.Rows += newAudiences(s.storeNames).size(t.wanted(s))
+			size.Rows += s.size(t.wanted(s))
 		}
 		size.Bytes = size.Rows * (audienceOverhead + 3*max(subject, object))
 	}
