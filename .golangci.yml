@@ -36,57 +36,88 @@ linters:
           deny:
             - {pkg: github.com/fgaindex/fgaindex/internal/dev, desc: tests and examples stay out of the shipped programs}
             - {pkg: github.com/nats-io/nats-server, desc: test servers stay out of the shipped programs}
-        # Imports follow the flow in docs/architecture.md. No stage imports one that drives it.
+        # Imports follow the flow in docs/architecture.md: a stage imports only what is listed for it.
+        # A folder that is no stage is shared by all of them, and so imports none.
         shared:
-          files: ["**/internal/tuple/**", "**/internal/catalog/**", "**/internal/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/source, desc: what all stages share imports none of them}
-            - {pkg: github.com/fgaindex/fgaindex/internal/eval, desc: what all stages share imports none of them}
-            - {pkg: github.com/fgaindex/fgaindex/internal/storage, desc: what all stages share imports none of them}
-            - {pkg: github.com/fgaindex/fgaindex/internal/events, desc: what all stages share imports none of them}
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: what all stages share imports none of them}
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: what all stages share imports none of them}
+          list-mode: lax
+          files:
+            - "**/internal/**"
+            - "!**/internal/{source,eval,storage,events,indexer,query,dev}/**"
+            - "!$test"
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/tuple
+          deny: &project
+            - {pkg: github.com/fgaindex/fgaindex/internal/, desc: it is against the flow of data in docs/architecture.md}
         source:
+          list-mode: lax
           files: ["**/internal/source/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/eval, desc: source only talks to OpenFGA}
-            - {pkg: github.com/fgaindex/fgaindex/internal/storage, desc: source only talks to OpenFGA}
-            - {pkg: github.com/fgaindex/fgaindex/internal/events, desc: source only talks to OpenFGA}
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: source only talks to OpenFGA}
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: source only talks to OpenFGA}
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/config
+            - github.com/fgaindex/fgaindex/internal/pause
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/source
+          deny: *project
         eval:
+          list-mode: lax
           files: ["**/internal/eval/**", "!$test"]
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/eval
           deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/source, desc: eval does no I/O}
-            - {pkg: github.com/fgaindex/fgaindex/internal/storage, desc: eval does no I/O}
-            - {pkg: github.com/fgaindex/fgaindex/internal/events, desc: eval does no I/O}
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: eval does no I/O}
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: eval does no I/O}
+            - {pkg: github.com/fgaindex/fgaindex/internal/, desc: eval does no I/O}
             - {pkg: github.com/jackc/pgx, desc: eval does no I/O}
             - {pkg: net/http, desc: eval does no I/O}
         storage:
+          list-mode: lax
           files: ["**/internal/storage/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/source, desc: storage is called by the other stages}
-            - {pkg: github.com/fgaindex/fgaindex/internal/events, desc: storage is called by the other stages}
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: storage is called by the other stages}
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: storage is called by the other stages}
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/pause
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/eval
+            - github.com/fgaindex/fgaindex/internal/storage
+          deny: *project
         events:
+          list-mode: lax
           files: ["**/internal/events/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/source, desc: events only move from the outbox to NATS}
-            - {pkg: github.com/fgaindex/fgaindex/internal/eval, desc: events only move from the outbox to NATS}
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: events only move from the outbox to NATS}
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: events only move from the outbox to NATS}
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/config
+            - github.com/fgaindex/fgaindex/internal/pause
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/storage
+            - github.com/fgaindex/fgaindex/internal/events
+          deny: *project
         indexer:
+          list-mode: lax
           files: ["**/internal/indexer/**", "**/cmd/indexer/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/query, desc: the programs meet only in the database}
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/config
+            - github.com/fgaindex/fgaindex/internal/pause
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/source
+            - github.com/fgaindex/fgaindex/internal/eval
+            - github.com/fgaindex/fgaindex/internal/storage
+            - github.com/fgaindex/fgaindex/internal/events
+            - github.com/fgaindex/fgaindex/internal/indexer
+          deny: *project
         query:
+          list-mode: lax
           files: ["**/internal/query/**", "**/cmd/queryapi/**", "!$test"]
-          deny:
-            - {pkg: github.com/fgaindex/fgaindex/internal/indexer, desc: the programs meet only in the database}
-            - {pkg: github.com/fgaindex/fgaindex/internal/events, desc: the programs meet only in the database}
+          allow:
+            - github.com/fgaindex/fgaindex/internal/catalog
+            - github.com/fgaindex/fgaindex/internal/config
+            - github.com/fgaindex/fgaindex/internal/pause
+            - github.com/fgaindex/fgaindex/internal/tuple
+            - github.com/fgaindex/fgaindex/internal/source
+            - github.com/fgaindex/fgaindex/internal/eval
+            - github.com/fgaindex/fgaindex/internal/storage
+            - github.com/fgaindex/fgaindex/internal/query
+          deny: *project
         resolver:
           files: ["**/internal/query/resolver/**", "!$test"]
           deny:
