@@ -28,12 +28,19 @@ indexer:
   layout: flat
   ## Match the types of the application's id columns, so that joins can use their indexes.
   # id-type: {document: uuid, user: bigint}
+  ## Columns of your tables to keep in the index, so that a page in that order is fast for every user.
+  ## Each puts a trigger on the table: GRANT SELECT, TRIGGER ON public.documents TO fgaindex_indexer.
+  sort-key:
+    - document=public.documents.created_at
+    # - {type: document, table: public.documents, column: title, where: deleted_at IS NULL}
   ## The condition parameter that means "now", for access that expires.
   # clock-param: current_time
   ## When to compare the index with OpenFGA: a cron expression in quotes, or off.
   reconcile: "@hourly"
   ## Without this there are no events.
   # nats-url: nats://localhost:4222
+  ## Also publish each document's audiences, for a search engine.
+  # audience-events: true
   # listen: 127.0.0.1:9480
 
 queryapi:

@@ -15,6 +15,7 @@ CREATE TABLE documents (
 CREATE INDEX ON documents (created_at, id);
 CREATE INDEX ON documents (title, id);
 GRANT SELECT ON documents TO fgaindex_queryapi;
+GRANT SELECT, TRIGGER ON documents TO fgaindex_indexer; -- for its sort key
 
 INSERT INTO documents VALUES
     ('handbook', 'Staff handbook', 'company', '2025-01-06', 'Review every January'),

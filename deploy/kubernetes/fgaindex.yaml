@@ -11,6 +11,7 @@ indexer:
   listen: 0.0.0.0:9480
   index:
     - document#can_view
+  # sort-key: [document=public.documents.created_at]
   # nats-url: nats://nats:4222
 
 queryapi:

@@ -19,7 +19,8 @@ GRANT CONNECT ON DATABASE :"DBNAME" TO fgaindex_indexer, fgaindex_queryapi;
 -- On a hosted Postgres the administrator is no superuser, and can act only for roles that it is in.
 GRANT fgaindex_indexer TO CURRENT_USER;
 
--- The indexer owns the schema, because it creates tables there while it runs. It can read nothing else.
+-- The indexer owns the schema, because it creates tables there while it runs. It can read nothing else,
+-- so grant it each table that a sort key names: GRANT SELECT, TRIGGER ON public.documents TO fgaindex_indexer.
 CREATE SCHEMA IF NOT EXISTS :"schema" AUTHORIZATION fgaindex_indexer;
 
 -- queryapi reads all that the indexer creates, now or later. Also grant it SELECT on each table

@@ -74,11 +74,7 @@ func startStack(t *testing.T) *stack {
 func psql(t *testing.T, postgres *testenv.Postgres, url string, args ...string) {
 	t.Helper()
 	args = append([]string{"--no-psqlrc", "-v", "ON_ERROR_STOP=1", "-d", url}, args...)
-	path, err := exec.LookPath(filepath.Join(postgres.BinDir, "psql"))
-	if err != nil {
-		path = "psql"
-	}
-	output, err := exec.CommandContext(t.Context(), path, args...).CombinedOutput()
+	output, err := exec.CommandContext(t.Context(), filepath.Join(postgres.BinDir, "psql"), args...).CombinedOutput()
 	require.NoError(t, err, "%s", output)
 }
 
@@ -137,9 +133,10 @@ func TestComposeStack(t *testing.T) {
 
 	t.Run("each role has what it needs and no more", func(t *testing.T) {
 		psql(t, s.postgres, s.as("administrator"), "-c", "CREATE ROLE app LOGIN", "-c", "GRANT CONNECT ON DATABASE app TO app",
-			"-v", "role=app", "-f", root+"/deploy/sql/application.sql")
+			"-c", "CREATE TABLE public.invoices ()", "-v", "role=app", "-f", root+"/deploy/sql/application.sql")
 		for sql, want := range map[string][]string{
 			"SELECT document_id FROM fga.user_document_ids('anne', 'can_view') ORDER BY 1": {"handbook", "roadmap"},
+			"SELECT document_id FROM fga.user_document_by_created_at('anne', 'can_view')":  {"roadmap", "handbook"},
 			"SELECT fga.user_document_allowed('bob', 'owner', 'budget')::text":             {"true"},
 			"SELECT user_id FROM fga.user_document_access WHERE document_id = 'handbook'":  {"*"},
 			"SELECT store_id FROM fga.status WHERE fga.synced_at('user:anne') IS NOT NULL": {s.store.ID},
@@ -153,12 +150,20 @@ func TestComposeStack(t *testing.T) {
 			{"app", "DELETE FROM fga.user_document_access"},
 			{"fgaindex_queryapi", "DELETE FROM fga.user_document_access"},
 			{"fgaindex_queryapi", "DELETE FROM public.documents"},
-			{"fgaindex_indexer", "SELECT id FROM public.documents"},
+			{"fgaindex_indexer", "DELETE FROM public.documents"},
+			{"fgaindex_indexer", "SELECT FROM public.invoices"},
 			{"fgaindex_indexer", "CREATE SCHEMA another"},
 		} {
 			_, err := s.query(t, refused[0], refused[1])
 			assert.ErrorContains(t, err, "permission denied", refused)
 		}
+	})
+
+	t.Run("the application writes its table with no right in the index's schema", func(t *testing.T) {
+		psql(t, s.postgres, s.postgres.AsAdmin(s.as("administrator")), "-c", "CREATE ROLE writer LOGIN",
+			"-c", "GRANT CONNECT ON DATABASE app TO writer; GRANT SELECT, UPDATE ON documents TO writer")
+		psql(t, s.postgres, s.as("writer"), "-c", "UPDATE documents SET created_at = now() WHERE id = 'handbook'")
+		s.awaitListing(t, "handbook", "roadmap")
 	})
 
 	t.Run("queryapi can read a schema that the indexer creates for a discovered store", func(t *testing.T) {
