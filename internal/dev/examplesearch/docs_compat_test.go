@@ -60,7 +60,7 @@ func (r *rig) array(sql string, args ...any) (values []string) {
 func TestCompatTheManualsSQLOnPgvector(t *testing.T) {
 	sql, random := readManual(t), rand.New(rand.NewPCG(1, 0))
 	drive := workload.Drive{Orgs: 1, Users: 40, Docs: 2500, Seed: 1}
-	openfga := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{Flags: []string{"--listObjects-max-results=0", "--listObjects-deadline=1m"}})
+	openfga := testenv.NewOpenFGA(t, testenv.OpenFGAOptions{Flags: []string{"--listObjects-max-results=0", "--listObjects-deadline=1m", "--request-timeout=1m", "--http-upstream-timeout=1m"}})
 	store, err := openfga.NewStore(t.Context(), "search", workload.Model)
 	require.NoError(t, err)
 	require.NoError(t, store.BulkLoad(t.Context(), drive.Tuples()))
