@@ -19,16 +19,19 @@ func TestTheREADMEsCommandsAndSQL(t *testing.T) {
 	readme, err := os.ReadFile("../../../README.md")
 	require.NoError(t, err)
 	blocks := regexp.MustCompile("(?s)```\\w+\n(.*?)\n```").FindAllStringSubmatch(string(readme), -1)
-	require.Len(t, blocks, 3)
+	require.Len(t, blocks, 5)
 	require.Regexp(t, `^make demo .*\nmake test$`, blocks[0][1])
+	script, page, create, search := blocks[1][1], blocks[2][1], blocks[3][1], blocks[4][1]
 
+	const old, newer, secret = "00000000-0000-0000-0000-000000000001", "00000000-0000-0000-0000-000000000002", "00000000-0000-0000-0000-000000000003"
 	s := newSite(t, testenv.NewStore(t, workload.Model), testenv.Database(t))
-	require.NoError(t, s.store.Write(t.Context(), testenv.Tuples("folder:f#viewer@user:anne", "document:old#parent@folder:f", "document:new#owner@user:anne")...))
-	_, err = s.db.Exec(t.Context(), `CREATE TABLE documents AS SELECT id, 'Title' AS title, created_at
-		FROM (VALUES ('old', 1), ('new', 2), ('secret', 3)) d(id, created_at)`)
+	require.NoError(t, s.store.Write(t.Context(),
+		testenv.Tuples("folder:f#viewer@user:anne", "document:"+old+"#parent@folder:f", "document:"+newer+"#owner@user:anne")...))
+	_, err = s.db.Exec(t.Context(), `CREATE TABLE documents (id uuid PRIMARY KEY, title text, created_at timestamptz);
+		INSERT INTO documents VALUES ('`+old+`', 'Old budgets', '2001-01-01'), ('`+newer+`', 'Newer', '2002-01-01'), ('`+secret+`', 'Secret budget', '2003-01-01')`)
 	require.NoError(t, err)
 
-	script := strings.Replace(blocks[2][1], "\nindexer", "\nexec indexer", 1) // so that it is the process which the test ends
+	script = strings.Replace(script, "\nindexer run", "\nexec indexer run", 1) // so that it is the process which the test ends
 	for _, setting := range s.env() {
 		name, value, _ := strings.Cut(setting, "=")
 		script = regexp.MustCompile(name+`=\S+`).ReplaceAllLiteralString(script, name+"='"+value+"'")
@@ -42,9 +45,22 @@ func TestTheREADMEsCommandsAndSQL(t *testing.T) {
 	program{shell, "http://" + addr}.await(t, "/readyz")
 	require.Contains(t, shell.Output(), "msg=built")
 
-	rows, _ := s.db.Query(t.Context(), blocks[1][1])
-	type document struct{ ID, Title string }
-	found, err := pgx.CollectRows(rows, pgx.RowToStructByPos[document])
+	titles := func(sql string) []string {
+		rows, _ := s.db.Query(t.Context(), "SELECT title FROM ("+strings.TrimSuffix(sql, ";")+") d")
+		found, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		require.NoError(t, err)
+		return found
+	}
+	require.Equal(t, []string{"Newer", "Old budgets"}, titles(page))
+
+	steps := strings.Split(create, "\n")
+	require.Len(t, steps, 3)
+	_, err = s.db.Exec(t.Context(), steps[0])
 	require.NoError(t, err)
-	require.Equal(t, []document{{"new", "Title"}, {"old", "Title"}}, found)
+	require.NoError(t, s.store.Write(t.Context(), testenv.Tuples(strings.TrimPrefix(steps[1], "-- Write to OpenFGA: "))...))
+	var synced bool
+	require.NoError(t, s.db.QueryRow(t.Context(), steps[2]).Scan(&synced))
+	require.True(t, synced)
+	require.Equal(t, []string{"Budget", "Newer", "Old budgets"}, titles(page))
+	require.ElementsMatch(t, []string{"Budget", "Old budgets"}, titles(search))
 }
