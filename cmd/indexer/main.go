@@ -103,7 +103,8 @@ func run(ctx context.Context, x *indexer.Indexer, settings *config.Indexer) erro
 	if err != nil {
 		return fmt.Errorf("cannot listen; choose another address with --listen: %w", err)
 	}
-	server := &http.Server{Handler: x.Handler(), ReadHeaderTimeout: 10 * time.Second}
+	const readHeaderTimeout = 10 * time.Second
+	server := &http.Server{Handler: x.Handler(), ReadHeaderTimeout: readHeaderTimeout}
 	defer func() { _ = server.Close() }()
 	go func() { _ = server.Serve(listener) }() // it only fails once closed
 	return x.Run(ctx)

@@ -88,6 +88,9 @@ func lag(s postgres.Status) string {
 
 func printForecast(out io.Writer, f indexer.Forecast, settings *config.Indexer) {
 	fmt.Fprintf(out, "store %s, model %s, %s tuples\n", f.StoreID, f.ModelID, humanize.Comma(int64(f.Tuples)))
+	if f.AsBuilt {
+		fmt.Fprintln(out, "with the settings that the index was built with; --layout, --id-type and the like count only beside --index")
+	}
 	if f.Problem != "" {
 		fmt.Fprintln(out, "problem:", f.Problem)
 	}

@@ -36,7 +36,8 @@ type Common struct {
 }
 
 var logLevel = parser[slog.Level]{"debug|info|warn|error", func(s string) (level slog.Level, err error) {
-	if s, err = choice("debug", "info", "warn", "error").parse(s); err == nil {
+	s, err = choice("debug", "info", "warn", "error").parse(s)
+	if err == nil {
 		err = level.UnmarshalText([]byte(s))
 	}
 	return level, err

@@ -15,6 +15,9 @@ import (
 	"github.com/fgaindex/fgaindex/internal/catalog"
 )
 
+// minIndexerConnections is two for the leases, one for a build, and two for the stores that follow meanwhile.
+const minIndexerConnections = 5
+
 // Indexer holds the indexer's settings.
 type Indexer struct {
 	Common
@@ -126,8 +129,8 @@ func (x *Indexer) finish(from origins) error {
 		return err
 	}
 	switch n := x.NATS; {
-	case x.MaxConnections < 5:
-		return errors.New("the indexer needs 5 Postgres connections, two of them for its leases: raise max-connections")
+	case x.MaxConnections < minIndexerConnections:
+		return fmt.Errorf("the indexer needs %d Postgres connections, two of them for its leases: raise max-connections", minIndexerConnections)
 	case (n.CertFile == "") != (n.KeyFile == ""):
 		return errors.New("a NATS client certificate needs both nats-cert and nats-key: set the other too")
 	case n.Password != "" && n.User == "":
@@ -175,7 +178,8 @@ var (
 
 	idType = parser[typedID]{"type=id-type", func(s string) (typedID, error) {
 		name, id, ok := strings.Cut(s, "=")
-		if name = clean(name); !ok || name == "" {
+		name = clean(name)
+		if !ok || name == "" {
 			return typedID{}, fmt.Errorf("%q is not TYPE=ID_TYPE, such as document=uuid", s)
 		}
 		t, err := catalog.ParseIDType(strings.ToLower(clean(id)))

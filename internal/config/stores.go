@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	ulids "github.com/oklog/ulid/v2"
 )
 
 // Store is one OpenFGA store and the schema that holds its index.
@@ -34,7 +36,7 @@ func (c *Common) resolveStores(from origins) error {
 		return err
 	}
 	if c.DiscoverStores {
-		if _, err := parseSchema(c.SchemaOf(strings.Repeat("0", 26))); err != nil {
+		if _, err := parseSchema(c.SchemaOf(ulids.Zero.String())); err != nil {
 			return fmt.Errorf("discover-stores adds each store's id to the schema: %w", err)
 		}
 		if from["discover-stores"] > from["store-id"] {
@@ -89,13 +91,12 @@ func (c *Common) complete(s *Store) (err error) {
 	if s.ID == "" {
 		return errors.New("it has no id: add the store's id")
 	}
-	if s.ID, err = parseULID(s.ID); err != nil {
-		return err
+	s.ID, err = parseULID(s.ID)
+	if err == nil && s.ModelID != "" {
+		s.ModelID, err = parseULID(s.ModelID)
 	}
-	if s.ModelID != "" {
-		if s.ModelID, err = parseULID(s.ModelID); err != nil {
-			return err
-		}
+	if err != nil {
+		return err
 	}
 	s.Schema, err = parseSchema(cmp.Or(s.Schema, c.SchemaOf(s.ID)))
 	return err

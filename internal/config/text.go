@@ -73,7 +73,8 @@ func clean(s string) string {
 
 // splitList cuts at commas and line ends. The whole list or each item may be quoted.
 func splitList(s string) []string {
-	if s = strings.TrimFunc(s, isPadding); strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
+	s = strings.TrimFunc(s, isPadding)
+	if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
 		s = s[1 : len(s)-1]
 	}
 	var items []string

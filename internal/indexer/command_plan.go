@@ -10,6 +10,8 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/indexer/materialize"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/layout"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -21,6 +23,7 @@ const planExamples = 5
 type Forecast struct {
 	StoreID, ModelID, Problem string
 	Tuples, SkippedIDs        int
+	AsBuilt                   bool // the settings are those of the stored index, and not those that were given
 	Warnings                  []string
 	Tables                    []TableForecast
 }
@@ -35,6 +38,7 @@ type TableForecast struct {
 
 // Plan is a dry run. It writes nothing, and does not need the schema to exist.
 func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
+	ctx = openfga.WithPatience(ctx, reconcile.OutageLimit) // its snapshot holds vacuum back meanwhile
 	if _, err := x.findStores(ctx, true); err != nil {
 		return err
 	}
@@ -43,7 +47,8 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 		if err != nil && (s.ID == "" || !errors.Is(err, postgres.ErrNoIndex)) {
 			return err
 		}
-		if len(s.Settings.Index) == 0 {
+		asBuilt := len(s.Settings.Index) == 0
+		if asBuilt {
 			s.UseStoredSettings(stored)
 		}
 		if len(s.Settings.Index) == 0 {
@@ -52,6 +57,7 @@ func (x *Indexer) Plan(ctx context.Context, each func(Forecast)) error {
 		return postgres.Snapshot(ctx, s.Pool, func(tx pgx.Tx) error {
 			forecast, err := s.forecast(ctx, tx, stored)
 			if err == nil {
+				forecast.AsBuilt = asBuilt
 				each(forecast)
 			}
 			return err

@@ -21,9 +21,12 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 		if err != nil {
 			return err
 		}
-		err = s.Source.Ping(ctx)
-		if err != nil && (!openfga.IsStoreGone(err) || stored.ModelID != "") {
+		seen, err := s.FetchModel(ctx)
+		if err != nil {
 			return err
+		}
+		if openfga.IsStoreGone(seen.Missing) && stored.ModelID != "" {
+			return seen.Missing
 		}
 		report, err := s.verify(ctx, slog.LevelInfo)
 		if err != nil {
@@ -78,7 +81,7 @@ func (s *store) runRepair(ctx context.Context, repair postgres.Repair) error {
 	var election sync.WaitGroup
 	defer election.Wait()
 	defer stop(nil)
-	for leading := false; pause.For(ctx, repairPoll); {
+	for leading, activity := false, ""; pause.For(ctx, repairPoll); {
 		pending, err := s.Schema.RepairPending(ctx, s.Pool, id)
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)
@@ -93,6 +96,10 @@ func (s *store) runRepair(ctx context.Context, repair postgres.Repair) error {
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
+		if !leading && status.Activity != activity && status.Activity != "" {
+			activity = status.Activity
+			s.Log.Info("waiting for the leader", "activity", activity)
+		}
 		if status.Leader == "" && !leading {
 			leading = true
 			election.Go(func() { stop(s.run(ctx)) })
@@ -103,8 +110,8 @@ func (s *store) runRepair(ctx context.Context, repair postgres.Repair) error {
 
 // awaitOutbox gives a leader that is about to exit a moment to publish. The next one sends what is left.
 func (s *store) awaitOutbox(ctx context.Context) {
-	const patience = 3 * time.Second
-	for began := time.Now(); time.Since(began) < patience && pause.For(ctx, repairPoll); {
+	const longestWait = 3 * time.Second
+	for began := time.Now(); time.Since(began) < longestWait && pause.For(ctx, repairPoll); {
 		if status, err := s.Schema.Status(ctx, s.Pool); err != nil || status.OutboxDepth == 0 {
 			return
 		}

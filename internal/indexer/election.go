@@ -86,8 +86,8 @@ func (s *store) stepDown(ctx context.Context, reason error, standbyPoll time.Dur
 // takes the lease even from a live leader, if that one cannot.
 func (s *store) claim(ctx context.Context) (postgres.Lease, error) {
 	reaches := func() bool {
-		err := s.Source.Ping(ctx)
-		return err == nil || openfga.IsStoreGone(err)
+		_, err := s.Source.Changes(ctx, openfga.Position{}, 1) // a deleted store answers too
+		return err == nil
 	}
 	if s.indexer.openfga.CutOffFor() > 0 && !reaches() {
 		return postgres.Lease{}, nil

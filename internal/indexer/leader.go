@@ -9,11 +9,13 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/indexer/pipeline"
 	"github.com/fgaindex/fgaindex/internal/pause"
-	"github.com/fgaindex/fgaindex/internal/source/openfga"
 )
 
-// healthyRun is how long a pipeline must have run for the pause before the next to start small again.
-const healthyRun = 10 * time.Second
+const (
+	firstRestartPause, longestRestartPause = 50 * time.Millisecond, 2 * time.Second
+	// healthyRun is how long a pipeline must have run for the pause before the next to start small again.
+	healthyRun = 10 * time.Second
+)
 
 // lead runs pipelines, one after another, for as long as they make progress and the lease can be renewed.
 func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
@@ -28,7 +30,7 @@ func (s *store) lead(ctx context.Context, epoch int64, since time.Time) error {
 	background.Go(func() { s.reconcileOnSchedule(ctx) })
 
 	var failingSince time.Time
-	for pace := openfga.Backoff(); ; {
+	for pace := pause.Doubling(firstRestartPause, longestRestartPause); ; {
 		began := time.Now()
 		err := s.Run(ctx, epoch)
 		var again pipeline.Restart

@@ -18,6 +18,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 	"github.com/fgaindex/fgaindex/internal/dev/workload"
 	"github.com/fgaindex/fgaindex/internal/indexer"
+	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
 )
 
 // gateway stands in front of OpenFGA. Its handler may answer a request itself, or pass it to next.
@@ -103,6 +104,48 @@ func TestRetryAfterIsObeyed(t *testing.T) {
 	defer mu.Unlock()
 	require.False(t, refused.IsZero())
 	require.LessOrEqual(t, early, 1, "only a request that was already on its way may come early")
+}
+
+func TestARateLimitDelaysAStartAndACommandButFailsNeither(t *testing.T) {
+	r := newRig(t, workload.Model, canView...)
+	r.write("document:a#viewer@user:anne")
+	limited := func() []string { // refuses the first call of each route
+		var seen sync.Map
+		return []string{"--api-url", r.gateway(func(w http.ResponseWriter, request *http.Request, next *httputil.ReverseProxy) {
+			if _, again := seen.LoadOrStore(request.URL.Path, true); again {
+				next.ServeHTTP(w, request)
+				return
+			}
+			w.Header().Set("Retry-After", "0.2")
+			w.WriteHeader(http.StatusTooManyRequests)
+		})}
+	}
+	require.Equal(t, 1, r.plan(limited()...).Tuples)
+	r.start(limited()...)
+	r.synced()
+	require.NoError(t, r.command(func(x *indexer.Indexer) error {
+		return x.Verify(t.Context(), false, func(_ string, report reconcile.Report) { require.Zero(t, report.Unanswered) })
+	}, append(limited(), "--reconcile-rate", "1000")...))
+}
+
+// OpenFGA's tokens lapse when its encryption key or its datastore changes.
+func TestAFirstBuildStartsAgainIfItsTokenIsRejected(t *testing.T) {
+	r := newRig(t, workload.Model, canView...)
+	r.load(series(150, "document:d%d#viewer@user:anne"))
+	var starts atomic.Int64
+	r.start("--api-url", r.gateway(func(w http.ResponseWriter, request *http.Request, next *httputil.ReverseProxy) {
+		body, _ := io.ReadAll(request.Body)
+		if request.URL.Query().Has("start_time") {
+			starts.Add(1)
+		}
+		if starts.Load() < 2 {
+			body = bytes.Replace(body, []byte(`"continuation_token":"`), []byte(`"continuation_token":"=`), 1)
+		}
+		request.Body, request.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
+		next.ServeHTTP(w, request)
+	}))
+	r.synced()
+	require.Len(t, r.rows(), 150)
 }
 
 func TestTheRequestLimitHoldsThroughABuildAndWrites(t *testing.T) {

@@ -129,3 +129,13 @@ condition office(city: string) { city == "東京" }`)
 	require.Equal(t, []string{"a"}, r.documents("anne"))
 	require.False(t, r.verify(false).Drift())
 }
+
+// The probe for case asks OpenFGA about the first tuple.
+func TestAStoreMayBeginWithAnIDThatTheEncodingLacks(t *testing.T) {
+	r := newRigIn(t, "LATIN1", workload.Model)
+	r.write("document:a日本#viewer@user:日本")
+	r.write("document:b#viewer@user:anne")
+	r.start()
+	r.synced()
+	require.Equal(t, []string{"anne b"}, r.rows())
+}

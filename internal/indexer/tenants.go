@@ -10,6 +10,7 @@ import (
 
 	"github.com/fgaindex/fgaindex/internal/config"
 	"github.com/fgaindex/fgaindex/internal/pause"
+	"github.com/fgaindex/fgaindex/internal/source/openfga"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
@@ -83,7 +84,7 @@ func (x *Indexer) findStores(ctx context.Context, askOpenFGA bool) ([]*store, er
 		ids, err := postgres.StoresUnder(ctx, x.shared.Pool, x.settings.Schema)
 		if err == nil && askOpenFGA {
 			var live []string
-			live, err = x.openfga.Stores(ctx)
+			live, err = openfga.RetryRateLimited(ctx, x.log, func() ([]string, error) { return x.openfga.Stores(ctx) })
 			ids = append(ids, live...)
 		}
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -105,5 +106,30 @@ func TestTheScheduleAndRebuildHealARestoredStore(t *testing.T) {
 			}
 			r.until(`SELECT array_agg(user_id) = '{carl}' FROM fga.user_document_access`)
 		})
+	}
+}
+
+// The log still has the write of a tuple that was deleted in OpenFGA's database, and an idle feed replays it.
+func TestTheLogDoesNotBringBackATupleThatTheStoreLacks(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"verify", "rebuild"} {
+		for _, earlier := range []int{1, 150} { // a log of one page, and of more
+			t.Run(fmt.Sprint(command, earlier), func(t *testing.T) {
+				r := newRig(t, workload.Model, "--index", "document#can_view", "--window", "100ms")
+				r.write(series(earlier, "document:d%d#viewer@user:bob")...)
+				r.start()
+				r.syncedSince("fga", time.Now().Add(300*time.Millisecond))
+				r.write("document:a#viewer@user:anne")
+				r.synced()
+				r.restore()
+				if command == "verify" {
+					require.Contains(t, r.verify(true).Tuples, testenv.Keys("document:a#viewer@user:anne")[0])
+				} else {
+					require.NoError(t, r.command(func(x *indexer.Indexer) error { return x.Rebuild(t.Context()) }))
+				}
+				r.synced()
+				require.Empty(t, r.documents("anne"))
+			})
+		}
 	}
 }

@@ -30,6 +30,9 @@ func TestTheOneOffCommands(t *testing.T) {
 	require.NoError(t, json.Unmarshal([]byte(run(0, "status", "--json")), &shown))
 	require.Equal(t, [2]string{"ready", s.store.ModelID}, [2]string{shown.State, shown.ModelID})
 	require.Contains(t, run(0, "verify"), "no drift")
+	ignored := testenv.Spawn(t, testenv.Binary(t, "indexer"), []string{"plan", "--layout=compact"}, append(s.env(), "FGAINDEX_INDEX="))
+	require.Zero(t, ignored.Wait())
+	require.Contains(t, ignored.Output(), "count only beside --index")
 
 	for _, mend := range []struct {
 		exit int

@@ -12,16 +12,10 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/inspect"
 )
 
-// idTypeFor gives the id type that joins with a column.
-func idTypeFor(column inspect.Column) catalog.IDType {
-	switch column.Type {
-	case "uuid":
-		return catalog.UUID
-	case "bigint", "integer", "smallint":
-		return catalog.Bigint
-	default:
-		return catalog.Text
-	}
+// idTypes has, for each type of column that needs no cast, the id type that joins with it.
+var idTypes = map[string]catalog.IDType{
+	"uuid": catalog.UUID, "bigint": catalog.Bigint, "integer": catalog.Bigint, "smallint": catalog.Bigint, "numeric": catalog.Bigint,
+	"text": catalog.Text, "character varying": catalog.Text, "character": catalog.Text, "name": catalog.Text, "citext": catalog.Text,
 }
 
 // examination compares a table, as the settings name it, with the one in the database.
@@ -55,11 +49,14 @@ func (e *examination) add(level Level, topic, text, fix string) {
 func (e *examination) checkIDType(idType catalog.IDType) {
 	column := e.found.Columns[e.IDColumn]
 	text := fmt.Sprintf("%s.%s is %s, and the index keeps the ids of %s as %s", e.found.Name, e.IDColumn, column.Type, e.Type, idType)
-	if wanted := idTypeFor(column); wanted != idType {
+	switch wanted := idTypes[column.Type]; {
+	case wanted == "":
+		e.add(Warning, "id type", text+", so a join may need a cast", "cast the index's id to "+column.Type+" in your SQL")
+	case wanted != idType:
 		e.add(Failure, "id type", text+", so a join fails", fmt.Sprintf("run the indexer with --id-type %s=%s", e.Type, wanted))
-		return
+	default:
+		e.add(OK, "id type", text, "")
 	}
-	e.add(OK, "id type", text, "")
 }
 
 func (e *examination) checkIndexes() {

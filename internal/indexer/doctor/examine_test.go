@@ -49,7 +49,7 @@ func TestEachTableIsCheckedOnce(t *testing.T) {
 }
 
 func TestAnIDColumnNeedsItsIDType(t *testing.T) {
-	for columnType, idType := range map[string]catalog.IDType{"uuid": catalog.UUID, "integer": catalog.Bigint, "character varying": catalog.Text} {
+	for columnType, idType := range map[string]catalog.IDType{"uuid": catalog.UUID, "integer": catalog.Bigint, "numeric": catalog.Bigint, "character varying": catalog.Text} {
 		found := inspect.Table{Name: "documents", Columns: map[string]inspect.Column{"id": {Type: columnType, LeadsIndexAfter: []string{""}}}}
 		for _, given := range []catalog.IDType{catalog.Text, catalog.UUID, catalog.Bigint} {
 			findings := examine(Table{Type: "document", IDColumn: "id"}, found, given)
@@ -63,4 +63,11 @@ func TestAnIDColumnNeedsItsIDType(t *testing.T) {
 			require.Equal(t, Warning, examine(Table{Type: "document", IDColumn: "id", guessed: true}, found, given)[0].Level)
 		}
 	}
+}
+
+func TestAColumnThatNoIDTypeFitsIsNotCalledFine(t *testing.T) {
+	found := inspect.Table{IsView: true, Columns: map[string]inspect.Column{"id": {Type: "bytea"}}}
+	finding := examine(Table{Type: "document", IDColumn: "id"}, found, catalog.Text)[0]
+	require.Equal(t, Warning, finding.Level)
+	require.Contains(t, finding.Fix, "cast the index's id to bytea")
 }

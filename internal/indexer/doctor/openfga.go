@@ -13,9 +13,6 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// The limits of an OpenFGA with its default settings.
-const defaultPageSize, defaultBatchSize = 100, 50
-
 func (d *Doctor) checkOpenFGA(ctx context.Context) {
 	if d.failed("OpenFGA", cmp.Or(d.Settings.RequireOpenFGA(), d.Settings.RequireStore())) {
 		return
@@ -131,12 +128,12 @@ func (d *Doctor) checkServer(ctx context.Context, store *openfga.Store) {
 	if d.failed("OpenFGA", store.RequireVersion(ctx)) {
 		return
 	}
-	if _, err := store.Changes(ctx, openfga.Position{}, defaultPageSize); d.failed("OpenFGA", err) {
+	if _, err := store.Changes(ctx, openfga.Position{}, openfga.DefaultPageSize); d.failed("OpenFGA", err) {
 		return
 	}
-	if size := store.ChangePageSize(); size < defaultPageSize {
+	if size := store.ChangePageSize(); size < openfga.DefaultPageSize {
 		d.warn("OpenFGA", fmt.Sprintf("a page of its change log has at most %d entries, so a backlog takes more requests", size),
-			fmt.Sprintf("raise OpenFGA's --readChanges-max-page-size to %d", defaultPageSize))
+			fmt.Sprintf("raise OpenFGA's --readChanges-max-page-size to %d", openfga.DefaultPageSize))
 	}
 	d.checkBatches(ctx, store)
 	offset, err := store.ClockOffset(ctx)
@@ -151,14 +148,14 @@ func (d *Doctor) checkBatches(ctx context.Context, store *openfga.Store) {
 		return
 	}
 	// The model need not know this key: the size is judged first, and each check fails on its own.
-	checks := slices.Repeat([]openfga.CheckRequest{{Key: tuple.ParseKey("doctor:a#probe@doctor:b")}}, defaultBatchSize)
+	checks := slices.Repeat([]openfga.CheckRequest{{Key: tuple.ParseKey("doctor:a#probe@doctor:b")}}, openfga.DefaultBatchSize)
 	if _, err := store.BatchCheck(ctx, "", checks); d.failed("OpenFGA", err) {
 		return
 	}
-	if size := len(store.Batches(checks)[0]); size < defaultBatchSize {
+	if size := len(store.Batches(checks)[0]); size < openfga.DefaultBatchSize {
 		d.warn("OpenFGA", fmt.Sprintf("its BatchCheck takes at most %d checks, so queryapi sends more requests", size),
-			fmt.Sprintf("raise OpenFGA's --max-checks-per-batch-check to %d", defaultBatchSize))
+			fmt.Sprintf("raise OpenFGA's --max-checks-per-batch-check to %d", openfga.DefaultBatchSize))
 		return
 	}
-	d.ok("OpenFGA", "version 1.8 or later, with BatchCheck of %d", defaultBatchSize)
+	d.ok("OpenFGA", "version 1.8 or later, with BatchCheck of %d", openfga.DefaultBatchSize)
 }

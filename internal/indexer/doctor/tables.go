@@ -121,7 +121,7 @@ func (d database) checkSortKeys(ctx context.Context, t Table, found inspect.Tabl
 		if _, exists := found.Columns[key.Column]; !exists { // already reported
 			continue
 		}
-		indexed := catalog.Table{SubjectType: "user", ObjectType: t.Type, ObjectID: idTypeFor(found.Columns[t.IDColumn])}
+		indexed := catalog.Table{SubjectType: "user", ObjectType: t.Type, ObjectID: cmp.Or(idTypes[found.Columns[t.IDColumn].Type], catalog.Text)}
 		if err := sortkey.Check(ctx, d.pool, indexed, key); err != nil {
 			d.fail("sort key", fmt.Sprintf("role %s cannot keep %s", d.server.Role, key), err.Error())
 			continue

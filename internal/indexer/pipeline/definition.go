@@ -22,7 +22,17 @@ type ModelState struct {
 }
 
 // FetchModel checks that the store exists, and fetches the model that the index must follow.
-func (s *Store) FetchModel(ctx context.Context) (seen ModelState, err error) {
+// It waits for a rate limit, but not for an outage.
+func (s *Store) FetchModel(ctx context.Context) (ModelState, error) {
+	return openfga.RetryRateLimited(ctx, s.Log, func() (ModelState, error) { return s.fetchModelOnce(ctx) })
+}
+
+// fetchModelRetrying also waits for an outage to end.
+func (s *Store) fetchModelRetrying(ctx context.Context) (ModelState, error) {
+	return openfga.Persist(ctx, s.Log, func() (ModelState, error) { return s.fetchModelOnce(ctx) })
+}
+
+func (s *Store) fetchModelOnce(ctx context.Context) (seen ModelState, err error) {
 	err = s.Source.Ping(ctx)
 	if err == nil {
 		seen.Model, err = s.Source.Model(ctx, s.PinnedModel)
@@ -31,11 +41,6 @@ func (s *Store) FetchModel(ctx context.Context) (seen ModelState, err error) {
 		return ModelState{Missing: err}, nil
 	}
 	return seen, err
-}
-
-// fetchModelRetrying is FetchModel, repeated through an outage.
-func (s *Store) fetchModelRetrying(ctx context.Context) (ModelState, error) {
-	return openfga.Persist(ctx, s.Log, func() (ModelState, error) { return s.FetchModel(ctx) })
 }
 
 // Tables gives the tables that the settings ask for. One that keeps its id types keeps its id, and so its audiences.

@@ -75,7 +75,7 @@ func (p *pipeline) runStages(ctx context.Context) error {
 		stages.Go(func() { p.relayEvents(ctx, eventEpoch) })
 	}
 	if p.obstacle != nil {
-		stages.Go(func() { p.awaitFreeWay(ctx, stored.Tables, updates) })
+		stages.Go(func() { p.restartWhenUnblocked(ctx, stored.Tables, updates) })
 	}
 	return p.follow(ctx, updates)
 }

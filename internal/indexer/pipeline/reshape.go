@@ -15,7 +15,7 @@ import (
 )
 
 // A new layout or id type replaces a table, which a dump or the application's view can prevent for hours.
-// No revocation may wait for that. So the pipeline keeps the stored shape, and restarts once the way is free.
+// No revocation may wait for that. So the pipeline keeps the stored shape, and restarts once nothing blocks the change.
 
 const (
 	firstObstaclePause, longestObstaclePause = 500 * time.Millisecond, 10 * time.Second
@@ -79,8 +79,8 @@ func (p *pipeline) postponeAfter(err error, took time.Duration) error {
 	return cmp.Or(postponed, err)
 }
 
-// awaitFreeWay reports the obstacle for as long as there is one, and then restarts the pipeline.
-func (p *pipeline) awaitFreeWay(ctx context.Context, stored []catalog.Table, updates chan<- update) {
+// restartWhenUnblocked reports the obstacle for as long as there is one, and then restarts the pipeline.
+func (p *pipeline) restartWhenUnblocked(ctx context.Context, stored []catalog.Table, updates chan<- update) {
 	defer p.setPostponed("")
 	pauses := pause.Doubling(firstObstaclePause, longestObstaclePause)
 	for obstacle := p.obstacle; obstacle != nil; obstacle = p.findObstacle(ctx, stored) {

@@ -14,8 +14,13 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// compareMirror reads the whole store, and leaves the engine caught up with the log.
+// compareMirror reads the whole store, and leaves the engine caught up with the log. Only a change that reaches the
+// log during that read excuses a difference. So it catches up first: a new feed repeats the log's last entries.
 func (r *run) compareMirror(ctx context.Context) error {
+	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), FeedCursor(r.cursor.Feed), r.Window, nil, r.Log)
+	if err := r.catchUp(ctx, r.noteInMirror); err != nil {
+		return err
+	}
 	suspects := map[tuple.Key]string{}
 	mirrored := len(r.mirror)
 	r.stage("comparing the mirror's %d tuples with OpenFGA's", mirrored)
@@ -47,13 +52,20 @@ func (r *run) compareMirror(ctx context.Context) error {
 		}
 	}
 	r.mirror = nil
-	r.feed = feed.New(r.Store, r.Schema.Mirror(r.Pool), FeedCursor(r.cursor.Feed), r.Window, nil, r.Log)
 	err := r.catchUp(ctx, func(c tuple.Change) { delete(suspects, c.Key) })
 	r.Tuples = slices.SortedFunc(maps.Keys(suspects), func(a, b tuple.Key) int { return strings.Compare(a.Object, b.Object) })
 	for _, key := range r.Tuples {
 		r.example("%s: %s", suspects[key], key)
 	}
 	return err
+}
+
+func (r *run) noteInMirror(c tuple.Change) {
+	key := maphash.Comparable(r.seed, c.Key)
+	r.mirror[key] = maphash.Comparable(r.seed, c.Tuple)
+	if c.Deleted {
+		delete(r.mirror, key)
+	}
 }
 
 // catchUp brings the engine to the end of the log, and shows each change to visit.

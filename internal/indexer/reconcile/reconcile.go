@@ -3,7 +3,7 @@
 //
 // It only reads, so it runs beside the leader or in another process. A write that is under way
 // is never taken for drift: rows are compared with the mirror of the same snapshot, and a tuple
-// is excused if it appears in the change log after that snapshot's cursor.
+// is excused if it changes in the log while the store is being read.
 package reconcile
 
 import (
@@ -30,8 +30,8 @@ import (
 // maxExamples bounds Report.Examples.
 const maxExamples = 10
 
-// outagePatience is how long a verification waits for OpenFGA to come back.
-const outagePatience = 30 * time.Second
+// OutageLimit is how long a verification, or another job that only reads, waits for OpenFGA to come back.
+const OutageLimit = 30 * time.Second
 
 // ErrNotBuilt means that there is nothing to compare yet.
 var ErrNotBuilt = errors.New("the index is not built yet; wait for `indexer run` to finish it")
@@ -102,7 +102,7 @@ func (r *run) stage(format string, args ...any) {
 
 // Verify makes all three comparisons.
 func (j Job) Verify(ctx context.Context) (Report, error) {
-	ctx = openfga.WithPatience(ctx, outagePatience)
+	ctx = openfga.WithPatience(ctx, OutageLimit)
 	r := &run{Job: j, limiter: rate.NewLimiter(rate.Limit(j.Rate), j.Rate), seed: maphash.MakeSeed(), mirror: map[uint64]uint64{}}
 	if err := postgres.Snapshot(ctx, j.Pool, func(tx pgx.Tx) error { return r.compareTables(ctx, tx) }); err != nil {
 		return Report{}, err
@@ -141,7 +141,7 @@ func (r *run) compareTables(ctx context.Context, tx pgx.Tx) (err error) {
 	r.stage("evaluating the model on the mirror")
 	err = r.Schema.EachTuple(ctx, tx, func(t tuple.Tuple) {
 		r.index.Add(t)
-		r.mirror[maphash.Comparable(r.seed, t.Key)] = maphash.Comparable(r.seed, t)
+		r.noteInMirror(tuple.Change{Tuple: t})
 	})
 	if err != nil {
 		return err

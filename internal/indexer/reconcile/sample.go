@@ -110,7 +110,8 @@ func (r *run) ask(ctx context.Context, questions []question) (disputed []questio
 			return nil, err
 		}
 		r.progress("asked Check about %d of %d answers", i, len(questions))
-		allowed, err := r.Store.Check(ctx, r.definition.ModelID, q.Key, clock.Context(r.index.Now()))
+		check := openfga.CheckRequest{Key: q.Unescaped(), Context: clock.Context(r.index.Now())}
+		allowed, err := openfga.RetryRateLimited(ctx, r.Log, func() (bool, error) { return r.Store.CheckOne(ctx, r.definition.ModelID, check) })
 		switch {
 		case err != nil:
 			r.Unanswered, r.CheckError = r.Unanswered+1, err

@@ -14,11 +14,12 @@ import (
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
-// Limits of one call of BatchCheck, at OpenFGA's defaults.
+// DefaultBatchSize is the most checks that OpenFGA takes in one call of BatchCheck, unless its operator changed the limit.
+const DefaultBatchSize = 50
+
 const (
-	defaultBatchSize = 50
-	maxBatchBytes    = 256 << 10
-	bytesPerKey      = 1024 // the longest key, and the JSON around it
+	maxBatchBytes = 256 << 10 // half of the request that OpenFGA takes by default
+	bytesPerKey   = 1024      // the longest key, and the JSON around it
 )
 
 // CheckRequest is one question for Check, as OpenFGA spells it.
@@ -56,7 +57,7 @@ func (l *batchLimit) size() int {
 	if learned := l.learned.Load(); learned != nil && time.Since(learned.at) < learnedLimitLifetime {
 		return learned.size
 	}
-	return defaultBatchSize
+	return DefaultBatchSize
 }
 
 var statedLimit = regexp.MustCompile(`checks, the maximum allowed is (\d+)`)

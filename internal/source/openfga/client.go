@@ -1,5 +1,5 @@
 // Package openfga is the only package that talks to OpenFGA, and the only one that imports its SDK.
-// It makes each call once: callers decide whether to wait and try again.
+// It makes each call once: callers decide whether to wait and try again, with Persist.
 package openfga
 
 import (
@@ -27,12 +27,15 @@ import (
 // callTimeout bounds every call that is not a stream. The SDK has no limit of its own.
 const callTimeout = 10 * time.Second
 
+// idleConnections leaves room for the calls that run at once, so that none has to connect.
+const idleConnections = 64
+
 // Client reaches one OpenFGA server. It is safe for concurrent use.
 type Client struct {
 	api           sdk.APIExecutor
 	transport     *http.Transport
 	host          string
-	cutOff        atomic.Pointer[time.Time] // since when no call has been answered
+	cutOff        atomic.Pointer[time.Time] // see CutOffFor
 	configuration *sdk.Configuration        // with the credentials, for forwarding
 	batchLimit    batchLimit
 	duration      *prometheus.HistogramVec
@@ -64,9 +67,10 @@ func New(settings *config.Common, registry prometheus.Registerer) (*Client, erro
 	if err != nil {
 		return nil, fmt.Errorf("OpenFGA's credentials are incomplete: %w", err)
 	}
+	plain := &http.Client{Transport: transport}
 	configuration, err := sdk.NewConfiguration(sdk.Configuration{
 		ApiUrl: settings.APIURL, Credentials: signIn,
-		HTTPClient:  &http.Client{Transport: transport},
+		HTTPClient:  plain,
 		RetryParams: &sdk.RetryParams{MaxRetry: 0, MinWaitInMs: 1},
 	})
 	if err != nil {
@@ -82,6 +86,9 @@ func New(settings *config.Common, registry prometheus.Registerer) (*Client, erro
 		errors: metrics.NewCounterVec(prometheus.CounterOpts{
 			Name: "fgaindex_openfga_errors_total", Help: "Calls to OpenFGA that failed.",
 		}, []string{"call"}),
+	}
+	if configuration.HTTPClient != plain { // the SDK now makes calls with a copy, and uses this one to fetch tokens, without the caller's deadline
+		plain.Timeout = callTimeout
 	}
 	c.duration.WithLabelValues("GetStore") // so that both metrics exist before the first call
 	c.errors.WithLabelValues("GetStore")
@@ -107,8 +114,8 @@ func credentialsOf(o *config.Common) credentials.Credentials {
 
 func newTransport(caFile string) (*http.Transport, error) {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.MaxIdleConnsPerHost = 64
-	transport.ResponseHeaderTimeout = time.Minute // the SDK fetches tokens without the caller's deadline
+	transport.MaxIdleConnsPerHost = idleConnections
+	transport.ResponseHeaderTimeout = time.Minute // for streams and forwarded requests, which have no callTimeout
 	// A call that times out closes an HTTP/1 connection, but not an HTTP/2 one. Without pings, every retry would use the same silent one.
 	transport.HTTP2 = &http.HTTP2Config{SendPingTimeout: callTimeout / 2, PingTimeout: callTimeout / 2}
 	if caFile == "" {
@@ -148,6 +155,9 @@ func (c *Client) execute(ctx context.Context, request sdk.APIExecutorRequest) (*
 	defer cancel()
 	start := time.Now()
 	response, err := c.api.Execute(limited, request)
+	if errors.Is(limited.Err(), context.DeadlineExceeded) {
+		c.transport.CloseIdleConnections() // they may be silent too, and each would cost another timeout
+	}
 	return response, c.observe(ctx, request.OperationName, start, err)
 }
 
@@ -167,7 +177,7 @@ func (c *Client) observe(ctx context.Context, call string, start time.Time, err 
 	if answered && refusal.RetryAfter > 0 {
 		c.pauses.start(call, refusal)
 	}
-	if answered || err == nil {
+	if err == nil || answered && refusal.Status < http.StatusInternalServerError && refusal.Status != http.StatusUnauthorized {
 		c.cutOff.Store(nil)
 	} else {
 		c.cutOff.CompareAndSwap(nil, &start)
@@ -175,7 +185,7 @@ func (c *Client) observe(ctx context.Context, call string, start time.Time, err 
 	return err
 }
 
-// CutOffFor is how long the client has tried in vain to reach the server; 0 if its last call was answered.
+// CutOffFor is how long every call has ended in no answer, a 5xx or a 401; 0 if the last one did not.
 func (c *Client) CutOffFor() time.Duration {
 	if since := c.cutOff.Load(); since != nil {
 		return time.Since(*since)

@@ -25,6 +25,10 @@ func (e *Error) Error() string {
 	switch {
 	case e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden:
 		return fmt.Sprintf("OpenFGA refused the credentials (unauthorized, HTTP %d %s); set FGA_API_TOKEN, or FGA_CLIENT_ID and FGA_CLIENT_SECRET", e.Status, e.Code)
+	case e.Code == "" && e.Status == http.StatusTooManyRequests:
+		return "OpenFGA's gateway answered HTTP 429; raise its rate limit, or set the indexer's --max-requests-per-second"
+	case e.Code == "" && e.Status >= http.StatusInternalServerError:
+		return fmt.Sprintf("OpenFGA's gateway answered HTTP %d; check that OpenFGA is running behind it", e.Status)
 	case e.Code == "" || e.Code == "undefined_endpoint":
 		return fmt.Sprintf("OpenFGA answered HTTP %d; check --api-url, which ends before /stores", e.Status)
 	default:
@@ -37,6 +41,8 @@ var ErrNoModel = errors.New("no authorization model")
 
 // ErrBadPosition means that OpenFGA rejects a position in its change log.
 var ErrBadPosition = errors.New("OpenFGA no longer knows the index's place in its change log")
+
+var errNoToken = errors.New("cannot get a token for OpenFGA; check FGA_CLIENT_ID, FGA_CLIENT_SECRET and FGA_API_TOKEN_ISSUER")
 
 // IsStoreGone reports whether the store never existed or has been deleted.
 func IsStoreGone(err error) bool { return hasCode(err, "store_id_not_found") }
@@ -72,11 +78,14 @@ func (c *Client) explain(err error) error {
 		return fmt.Errorf("cannot trust OpenFGA at %s; name its CA with --api-ca-file: %w", c.host, certificate)
 	case strings.Contains(err.Error(), "oauth2:"): // the rest may quote the issuer's answer, and that the request
 		cause, _, _ := strings.Cut(err.Error()[strings.Index(err.Error(), "oauth2:"):], "\n")
-		return fmt.Errorf("cannot get a token for OpenFGA; check FGA_CLIENT_ID, FGA_CLIENT_SECRET and FGA_API_TOKEN_ISSUER: %s", cause)
+		return fmt.Errorf("%w: %s", errNoToken, cause)
 	case strings.Contains(err.Error(), "malformed HTTP response"):
 		return fmt.Errorf("%s does not speak HTTP; give --api-url OpenFGA's HTTP port, 8080 by default, not its gRPC port", c.host)
 	case errors.As(err, &request):
 		err = request.Err
+		if forToken, ok := errors.AsType[*url.Error](err); ok { // the only request that is made within another
+			return fmt.Errorf("%w: %w", errNoToken, forToken.Err)
+		}
 	}
 	return fmt.Errorf("cannot reach OpenFGA at %s; check --api-url and that it is running: %w", c.host, err)
 }

@@ -12,6 +12,7 @@ import (
 // IgnoredCase asks for a stored tuple in another case, to see whether the server's database finds it.
 // It gives nil while the store has no tuple to try that on.
 func (s *Store) IgnoredCase(ctx context.Context) (*catalog.IgnoredCase, error) {
+	s = s.client.Store(s.ID) // without a Charset, so that ids stay as OpenFGA spells them
 	page, _, err := s.read(ctx, nil, "")
 	if err != nil || len(page) == 0 {
 		return nil, err

@@ -34,10 +34,10 @@ func retryAfter(header http.Header) time.Duration {
 // Hosted stores limit each route apart, so the other routes go on.
 type pauses struct {
 	mu      sync.Mutex
-	byRoute map[string]pause
+	byRoute map[string]pausedRoute
 }
 
-type pause struct {
+type pausedRoute struct {
 	refusal Error
 	until   time.Time
 }
@@ -46,9 +46,9 @@ func (p *pauses) start(route string, refusal *Error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.byRoute == nil {
-		p.byRoute = map[string]pause{}
+		p.byRoute = map[string]pausedRoute{}
 	}
-	p.byRoute[route] = pause{*refusal, time.Now().Add(refusal.RetryAfter)}
+	p.byRoute[route] = pausedRoute{*refusal, time.Now().Add(refusal.RetryAfter)}
 }
 
 // refusal repeats the server's last answer, with the time that is left, while a route is paused.
@@ -63,8 +63,8 @@ func (p *pauses) refusal(route string) error {
 	return &paused.refusal
 }
 
-// defaultPageSize is the most that OpenFGA sends in one page, unless its operator changed the limit.
-const defaultPageSize = 100
+// DefaultPageSize is the most that OpenFGA sends in one page, unless its operator changed the limit.
+const DefaultPageSize = 100
 
 // pageLimit is the largest page that one route is known to accept. The zero value is the default.
 type pageLimit struct{ lowered atomic.Int64 }
@@ -73,7 +73,7 @@ func (l *pageLimit) get() int {
 	if size := l.lowered.Load(); size > 0 {
 		return int(size)
 	}
-	return defaultPageSize
+	return DefaultPageSize
 }
 
 var allowedRange = regexp.MustCompile(`range \[1, ([1-9]\d*)\]`)

@@ -3,30 +3,20 @@ package openfga
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"net/http"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
+
+	"github.com/fgaindex/fgaindex/internal/pause"
 )
 
-// Backoff paces the attempts during an outage.
-func Backoff() *backoff.ExponentialBackOff {
-	b := backoff.NewExponentialBackOff()
-	b.InitialInterval, b.Multiplier, b.MaxInterval = 50*time.Millisecond, 2, 2*time.Second
-	return b
-}
-
-// obedientBackOff lengthens the next pause to what the server asked for.
-type obedientBackOff struct {
-	backoff.BackOff
-	atLeast time.Duration
-}
-
-func (b *obedientBackOff) NextBackOff() time.Duration {
-	pause := max(b.BackOff.NextBackOff(), b.atLeast)
-	b.atLeast = 0
-	return pause
-}
+const (
+	firstRetryPause, longestRetryPause = 50 * time.Millisecond, 2 * time.Second
+	outageLogEvery                     = 10 * time.Second
+)
 
 type patienceKey struct{}
 
@@ -39,20 +29,31 @@ func WithPatience(ctx context.Context, patience time.Duration) context.Context {
 func Persist[T any](ctx context.Context, log *slog.Logger, call func() (T, error)) (T, error) {
 	var logged time.Time
 	patience, _ := ctx.Value(patienceKey{}).(time.Duration) // 0 is without limit
-	pace := &obedientBackOff{BackOff: Backoff()}
+	pace := pause.Doubling(firstRetryPause, longestRetryPause)
 	return backoff.Retry(ctx, func() (T, error) {
 		out, err := call()
-		if refusal, ok := errors.AsType[*Error](err); ok {
-			pace.atLeast = refusal.RetryAfter
+		if refusal, ok := errors.AsType[*Error](err); ok && refusal.RetryAfter > 0 {
+			return out, fmt.Errorf("%w; %w", err, &backoff.RetryAfterError{Duration: refusal.RetryAfter})
 		}
 		if IsStoreGone(err) || errors.Is(err, ErrBadPosition) || errors.Is(err, ErrNoModel) || errors.Is(err, ErrTooOld) {
 			return out, backoff.Permanent(err)
 		}
 		return out, err
 	}, backoff.WithBackOff(pace), backoff.WithMaxElapsedTime(patience), backoff.WithNotify(func(err error, _ time.Duration) {
-		if time.Since(logged) > 10*time.Second {
+		if time.Since(logged) > outageLogEvery {
 			logged = time.Now()
 			log.Warn("OpenFGA failed; retrying while synced_at stands still", "error", err)
 		}
 	}))
+}
+
+// RetryRateLimited is Persist for a caller that reports an outage at once: it repeats a call only after a 429.
+func RetryRateLimited[T any](ctx context.Context, log *slog.Logger, call func() (T, error)) (T, error) {
+	return Persist(ctx, log, func() (T, error) {
+		out, err := call()
+		if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status == http.StatusTooManyRequests {
+			return out, err
+		}
+		return out, backoff.Permanent(err)
+	})
 }

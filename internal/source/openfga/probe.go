@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -41,8 +40,7 @@ func (s *Store) HasBatchCheck(ctx context.Context) bool {
 	_, err := s.client.execute(expectRefusal(ctx), post(s, "BatchCheck", "/batch-check", struct {
 		Checks []tuple.Key `json:"checks"`
 	}{}))
-	refusal, refused := errors.AsType[*Error](err)
-	return !refused || refusal.Status != http.StatusNotFound
+	return !IsRouteMissing(err)
 }
 
 // ClockPrecision is how near ClockOffset comes to the truth, given a quick connection.

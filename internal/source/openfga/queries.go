@@ -126,7 +126,8 @@ func (s *Store) StreamObjects(ctx context.Context, p Options, user, relation, ob
 const StreamFailure = "stream_error"
 
 func (s *Store) stream(ctx context.Context, request sdk.APIExecutorRequest) ([]string, error) {
-	stream, err := s.client.api.ExecuteStreaming(ctx, request, 256)
+	const bufferedLines = 256
+	stream, err := s.client.api.ExecuteStreaming(ctx, request, bufferedLines)
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,7 @@ import (
 type Store struct {
 	ID string
 	// Charset escapes the tuples that are read for a database that cannot store every character.
-	// Lookup and Check take keys in that form too.
+	// Lookup takes keys in that form too.
 	Charset tuple.Charset
 	client  *Client
 }
@@ -40,9 +40,10 @@ func (c *Client) Stores(ctx context.Context) ([]string, error) {
 		for _, store := range page.Stores {
 			all = append(all, store.ID)
 		}
-		if token = page.Token; token == "" {
+		if page.Token == "" {
 			return all, nil
 		}
+		token = page.Token
 	}
 }
 

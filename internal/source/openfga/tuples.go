@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"iter"
 	"log/slog"
 	"strings"
@@ -61,23 +62,14 @@ func (s *Store) read(ctx context.Context, key *tuple.Key, token string) ([]tuple
 		return s.read(ctx, key, token)
 	case refused && strings.Contains(strings.ToLower(refusal.Message), "consistency param"):
 		return nil, "", ErrTooOld
+	case hasCode(err, "invalid_continuation_token"):
+		return nil, "", fmt.Errorf("%w: %w", ErrBadPosition, err)
 	}
 	tuples := make([]tuple.Tuple, len(page.Tuples))
 	for i, t := range page.Tuples {
 		tuples[i] = s.Charset.Escape(t.Key.tuple())
 	}
 	return tuples, page.Token, err
-}
-
-// Check asks whether a subject has a relation under a model, past every cache. The context is a JSON object, or nil.
-func (s *Store) Check(ctx context.Context, modelID string, key tuple.Key, context json.RawMessage) (bool, error) {
-	answer, err := call[struct{ Allowed bool }](ctx, s.client, post(s, "Check", "/check", struct {
-		Key         tuple.Key       `json:"tuple_key"`
-		ModelID     string          `json:"authorization_model_id"`
-		Context     json.RawMessage `json:"context,omitempty"`
-		Consistency string          `json:"consistency"`
-	}{key.Unescaped(), modelID, context, higherConsistency}))
-	return answer.Allowed, err
 }
 
 // Pages yields all of the store's tuples, waiting out any outage. The pages are no snapshot.
@@ -89,9 +81,10 @@ func (s *Store) Pages(ctx context.Context, log *slog.Logger) iter.Seq2[[]tuple.T
 				page, next, err = s.read(ctx, nil, token)
 				return page, err
 			})
-			if token = next; !yield(page, err) || err != nil || token == "" {
+			if !yield(page, err) || err != nil || next == "" {
 				return
 			}
+			token = next
 		}
 	}
 }

@@ -29,7 +29,7 @@ func (s Schema) RequireStore(d Definition, storeID string) error {
 	return nil
 }
 
-// StoresUnder lists the stores whose schemas are named prefix_<store id>.
+// StoresUnder lists the stores whose schemas are named prefix_<store id>. An id has 26 characters.
 func StoresUnder(ctx context.Context, q Querier, prefix string) ([]string, error) {
 	rows, _ := q.Query(ctx, `SELECT upper(right(schemaname, 26)) FROM pg_tables
 		WHERE tablename = '_definition' AND left(schemaname, -26) = $1 || '_' AND right(schemaname, 26) ~ '^[0-9a-z]{26}$'`, prefix)

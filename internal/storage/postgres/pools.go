@@ -44,7 +44,7 @@ func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.D
 	leases.MaxConns, leases.MinConns, leases.MinIdleConns = LeaseConnections, 0, 0
 	leases.MaxConnLifetime, leases.MaxConnIdleTime = leaseLifetime, leaseLifetime
 	work.MaxConns, work.MaxConnLifetime, work.MaxConnLifetimeJitter = int32(size-LeaseConnections), workLifetime, 0
-	dog := newWatchdog(work.ConnConfig, stallLimit, log)
+	watchdog := newWatchdog(work.ConnConfig, stallLimit, log)
 
 	p := &Pools{}
 	p.Work, err = pgxpool.NewWithConfig(ctx, work)
@@ -57,7 +57,7 @@ func ConnectIndexer(ctx context.Context, url string, size int, stallLimit time.D
 		return nil, err
 	}
 	ctx, p.stop = context.WithCancel(context.WithoutCancel(ctx))
-	p.watching.Go(func() { dog.run(ctx, p) })
+	p.watching.Go(func() { watchdog.run(ctx, p) })
 	if err := Ping(ctx, p.Work); err != nil {
 		p.Close()
 		return nil, err

@@ -40,9 +40,10 @@ func (w Writer) fence() string {
 		planByKey = `SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off;`
 		// A crash must not undo a commit whose events have been published.
 		durable = `SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off';`
+
+		boundedWait, unboundedWait = `SET LOCAL lock_timeout = '5s';`, `SET LOCAL lock_timeout = 0;`
 	)
-	return planByKey + durable +
-		fmt.Sprintf(`SET LOCAL lock_timeout = '5s'; SELECT %s._fence(%d); SET LOCAL lock_timeout = 0;`, w.Schema.SQL("{schema}"), w.Epoch)
+	return planByKey + durable + boundedWait + fmt.Sprintf(`SELECT %s._fence(%d);`, w.Schema.SQL("{schema}"), w.Epoch) + unboundedWait
 }
 
 // Write runs fn in a transaction that fails unless the lease is still of the writer's epoch, and the
