@@ -170,16 +170,7 @@ func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pend
 	if effect.Strays > 0 {
 		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
 	}
-	for _, key := range t.SortKeys {
-		wrong, err := sortkey.Drift(ctx, tx, t.Table, key)
-		if err != nil {
-			return err
-		}
-		if wrong > 0 {
-			r.example("sort key %s is wrong for %d objects", key, wrong)
-		}
-		r.Rows += wrong
-	}
-	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
-	return nil
+	wrongKeys, err := sortkey.Verify(ctx, tx, t.Table, func(line string) { r.example("%s", line) })
+	r.Rows += wrongKeys + effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
+	return err
 }

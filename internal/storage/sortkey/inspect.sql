@@ -11,14 +11,42 @@ FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = 
 {{- end}}
 
 {{/* A domain's constraints could fail a change of access, so its base type is taken. */}}
-{{define "inspect column" -}}
+{{define "inspect columns" -}}
 WITH RECURSIVE types AS (
-    SELECT atttypid AS oid, attcollation FROM pg_attribute WHERE attrelid = $1 AND attname = $2 AND attnum > 0
-    UNION ALL SELECT t.typbasetype, attcollation FROM types JOIN pg_type t USING (oid) WHERE t.typtype = 'd')
-SELECT CASE WHEN built_in THEN format_type(t.oid, -1) ELSE format('%s.%I', t.typnamespace::regnamespace, t.typname) END,
+    SELECT attname, attcollation, attgenerated, atttypid AS oid FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped
+    UNION ALL SELECT attname, attcollation, attgenerated, t.typbasetype FROM types JOIN pg_type t USING (oid) WHERE t.typtype = 'd')
+SELECT attname::text, CASE WHEN built_in THEN format_type(t.oid, -1) ELSE format('%s.%I', t.typnamespace::regnamespace, t.typname) END,
     coalesce((SELECT format(' COLLATE %s.%I', collnamespace::regnamespace, collname) FROM pg_collation WHERE oid = attcollation), ''),
-    concat_ws(', ', 'pg_catalog', CASE WHEN NOT built_in AND t.typtype = 'b' THEN t.typnamespace::regnamespace END, 'pg_temp')
-FROM types JOIN pg_type t USING (oid), LATERAL (SELECT t.typnamespace = 'pg_catalog'::regnamespace) b(built_in) WHERE t.typtype <> 'd'
+    CASE WHEN NOT built_in AND t.typtype = 'b' THEN t.typnamespace::regnamespace::text ELSE '' END, attgenerated = 'v'
+FROM types JOIN pg_type t USING (oid), LATERAL (SELECT t.typnamespace = 'pg_catalog'::regnamespace) b(built_in) WHERE t.typtype <> 'd' ORDER BY attname
+{{- end}}
+
+{{/* Postgres takes for an index's predicate only what depends on the row alone. It must be rolled back. */}}
+{{define "try where" -}}
+DO {{template "quote"}}
+BEGIN
+    IF current_setting('transaction_read_only') = 'on' THEN
+        RETURN;
+    ELSIF has_database_privilege(current_database(), 'TEMP') THEN
+        CREATE TABLE pg_temp.{{identifier .Key.Table}} (LIKE {{.Key.QuotedTable}});
+        CREATE INDEX ON pg_temp.{{identifier .Key.Table}} ({{identifier .Key.IDColumn}}) WHERE ({{.Key.Where}}
+        );
+    {{- if .Schema}}
+    ELSE
+        CREATE TABLE {{identifier .Schema}}.{{identifier .Key.Table}} (LIKE {{.Key.QuotedTable}});
+        CREATE INDEX ON {{identifier .Schema}}.{{identifier .Key.Table}} ({{identifier .Key.IDColumn}}) WHERE ({{.Key.Where}}
+        );
+    {{- end}}
+    END IF;
+END {{template "quote"}}
+{{- end}}
+
+{{/* Whether the queue is there, and whether all else is. DROP TYPE ... CASCADE takes the key's column from our tables too. */}}
+{{define "exists" -}}
+SELECT to_regclass({{literal (.Own "queue")}}) IS NOT NULL, to_regclass({{literal (.Own "counts")}}) IS NOT NULL AND (
+    SELECT count(*) = 4 FROM pg_attribute WHERE attname IN ('id', 'key') AND attrelid IN (to_regclass({{literal (.Own "keys")}}), to_regclass({{literal (.Own "sorted")}})))
+    AND (SELECT count(*) = 2 * {{len .OwnTriggers}} FROM pg_trigger WHERE tgname IN ('{{.Trigger}}_insert', '{{.Trigger}}_delete'))
+    AND EXISTS (SELECT FROM {{.Registry}} WHERE label = '{{.Label}}')
 {{- end}}
 
 {{/* The table with its partitions and heirs. */}}
@@ -27,13 +55,19 @@ WITH RECURSIVE tree(oid) AS (
     SELECT to_regclass({{literal .Key.QuotedTable}})::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid)
 {{- end}}
 
+{{/* A subscription writes its tables without firing the ordinary triggers. */}}
+{{define "fires" -}}
+(tgenabled = 'A' OR tgenabled = 'O' AND NOT EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = tgrelid OFFSET 0))
+{{- end}}
+
 {{/* Changes whenever rows may have changed unseen. It is NULL while some part of the table has no working trigger. */}}
 {{define "signature" -}}
 (SELECT CASE WHEN bool_and(t.xmin IS NOT NULL) THEN string_agg(concat_ws(' ', c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin,
-        ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[])),
+        ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
+            {{if .AnyUpdate}}attnum > 0 ORDER BY attnum{{else}}attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[]) ORDER BY attname{{end}}),
         CASE WHEN c.relrowsecurity THEN ARRAY(SELECT xmin FROM pg_policy WHERE polrelid = c.oid ORDER BY polname) END), ', ' ORDER BY c.oid) END
     FROM ({{template "tree" .}} SELECT oid FROM tree) tree, LATERAL (SELECT oid, xmin, relrowsecurity FROM pg_class WHERE oid = tree.oid OFFSET 0) c
-    LEFT JOIN LATERAL (SELECT xmin FROM pg_trigger WHERE tgrelid = c.oid AND tgname = '{{.Trigger}}' AND tgenabled IN ('O', 'A') OFFSET 0) t ON true)
+    LEFT JOIN LATERAL (SELECT xmin FROM pg_trigger WHERE tgrelid = c.oid AND tgname = '{{.Trigger}}' AND {{template "fires"}} OFFSET 0) t ON true)
 {{- end}}
 
 {{/* Whether the copy can be trusted, and whether there is anything to fold. */}}

@@ -2,6 +2,7 @@ package sortkey
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -21,47 +22,53 @@ type Keeper struct {
 	KeepStored bool // take the installed keys for the settings
 	Log        *slog.Logger
 
-	tables  []catalog.Table
-	working []key
-	settled bool // Install has nothing left to try
-	repair  bool
-	logged  map[string]string // the last failure of each key
+	tables   []catalog.Table
+	working  []key
+	unwanted []registered
+	settled  bool // nothing is left to try
+	repair   bool
+	defined  map[string]bool    // the labels whose functions are up to date; replacing one costs every reader its plans
+	lockouts map[string]lockout // by label
+	logged   map[string]string  // the last failure of each key
 }
 
-// Install makes, mends and removes keys. The application's writes wait from the making of a trigger
-// until the commit, so nothing slow may follow.
+// Install makes and mends the keys' functions, and has those refuse that cannot work or are no longer wanted.
+// It leaves no lock on the application's tables: their triggers are left to Run.
 func (p *Keeper) Install(ctx context.Context, tx pgx.Tx, tables []catalog.Table) error {
 	registry, err := readRegistry(ctx, tx, p.Writer.Schema)
 	if err != nil {
 		return err
 	}
-	p.tables, p.working, p.settled = tables, nil, true
-	var labels, functions []string // that stay
+	if p.defined == nil {
+		p.defined, p.lockouts, p.logged = map[string]bool{}, map[string]lockout{}, map[string]string{}
+	}
+	p.tables, p.working, p.unwanted, p.settled = tables, nil, nil, true
+	problems := map[string]string{} // by label, of the keys that stay
 	for _, t := range tables {
 		for _, setting := range p.settingsOf(t, registry) {
-			k, err := p.install(ctx, tx, t, setting, registry)
+			k, err := p.install(ctx, tx, t, setting)
 			if p.note(setting, err) {
-				labels, functions = append(labels, k.Label), append(functions, k.pageFunction().Name, k.countFunction())
-				p.attach(ctx, tx, k)
+				p.working, problems[k.Label] = append(p.working, k), ""
 				continue
 			}
 			for _, r := range registry {
-				if !r.keeps(t, setting) {
+				if !r.keeps(t, setting) || r.Problem == problemRemoved {
 					continue
 				}
-				labels, functions = append(labels, r.Label), append(functions, r.Functions...)
-				if postgres.HasCode(err, postgres.LockNotAvailable) {
-					continue
-				}
-				if err := setProblem(ctx, tx, p.Writer.Schema, r.Label, err.Error()); err != nil {
-					return err
+				if problems[r.Label] = err.Error(); postgres.HasCode(err, postgres.LockNotAvailable) {
+					problems[r.Label] = r.Problem
 				}
 			}
 		}
 	}
 	for _, r := range registry {
-		if !slices.Contains(labels, r.Label) {
-			p.note(r.Setting, step(ctx, tx, func(tx pgx.Tx) error { return r.remove(ctx, tx, p.Writer.Schema, functions) }))
+		problem, stays := problems[r.Label]
+		if !stays {
+			p.unwanted, problem = append(p.unwanted, r), problemRemoved
+			delete(p.defined, r.Label)
+		}
+		if err := setProblem(ctx, tx, p.Writer.Schema, r.Label, problem); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -72,7 +79,7 @@ func (p *Keeper) settingsOf(t catalog.Table, registry []registered) []catalog.So
 	if p.KeepStored {
 		settings = nil
 		for _, r := range registry {
-			if r.Setting.KeyType = ""; !slices.Contains(settings, r.Setting) {
+			if r.Setting.KeyType = ""; r.Problem != problemRemoved && !slices.Contains(settings, r.Setting) {
 				settings = append(settings, r.Setting)
 			}
 		}
@@ -80,37 +87,32 @@ func (p *Keeper) settingsOf(t catalog.Table, registry []registered) []catalog.So
 	return slices.DeleteFunc(settings, func(s catalog.SortKey) bool { return s.ObjectType != t.ObjectType || len(t.Relations) == 0 })
 }
 
-func (p *Keeper) install(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.SortKey, registry []registered) (k key, err error) {
-	err = step(ctx, tx, func(tx pgx.Tx) error {
-		k, err = inspect(ctx, tx, t, setting)
-		if err != nil {
+// install works in savepoints, so that its failure leaves the transaction usable.
+func (p *Keeper) install(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.SortKey) (key, error) {
+	k, err := inspect(ctx, tx, t, setting)
+	if err != nil {
+		return key{}, err
+	}
+	err = pgx.BeginFunc(ctx, tx, func(tx pgx.Tx) error {
+		if err := ddl.Run(ctx, tx, briefLockWait); err != nil {
 			return err
 		}
-		if err := k.define(ctx, tx, registry); err != nil {
+		if err := k.define(ctx, tx, p.defined[k.Label] && !p.repair, p.Log); err != nil {
 			return err
 		}
-		return setProblem(ctx, tx, p.Writer.Schema, k.Label, "")
+		return ddl.Run(ctx, tx, ddl.BriefLockWait) // for the rest of the caller's transaction
 	})
+	p.defined[k.Label] = err == nil
 	return k, err
 }
 
-// attach puts the trigger on the application's table, unless it is there.
-func (p *Keeper) attach(ctx context.Context, tx pgx.Tx, k key) {
-	if p.note(k.Key, step(ctx, tx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("attach")) })) {
-		p.working = append(p.working, k)
-	}
-}
-
-// note reports whether a step went well. Otherwise it logs the failure, once, and has Install run again.
+// note reports whether a step went well. Otherwise it logs the failure, once, and has Run try again.
 func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 	if err == nil {
 		return true
 	}
 	p.settled = false
-	if p.logged == nil {
-		p.logged = map[string]string{}
-	}
-	if p.logged[setting.String()] == err.Error() {
+	if errors.Is(err, context.Canceled) || p.logged[setting.String()] == err.Error() {
 		return false
 	}
 	p.logged[setting.String()] = err.Error()
@@ -123,15 +125,4 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 }
 
 // RequestRepair has Run compare every key with its table again.
-func (p *Keeper) RequestRepair() { p.repair, p.settled = true, false }
-
-// Drift counts the objects for which a table's sort key is wrong, and the wrong counts.
-// A key that pages do not trust at present has none.
-func Drift(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.SortKey) (wrong int, err error) {
-	k, err := inspect(ctx, tx, t, setting)
-	if err != nil {
-		return 0, fmt.Errorf("sort key %s: %w", setting, err)
-	}
-	err = tx.QueryRow(ctx, "SELECT coalesce(("+k.render("drift")+"), 0)").Scan(&wrong)
-	return wrong, err
-}
+func (p *Keeper) RequestRepair() { p.repair = true }

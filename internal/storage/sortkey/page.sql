@@ -23,7 +23,7 @@ SELECT m.audience FROM {{.Members}} m WHERE {{template "is member" .}}
         ARRAY(SELECT g.id FROM {{.HiddenMembers}} m, LATERAL (SELECT g.{{.ObjectColumn}} AS id FROM {{.HiddenGrants}} g
             WHERE g.audience = m.audience AND g.relation = v.wanted || ':except' OFFSET 0) g WHERE {{template "is excepted" .}}),
         ARRAY({{template "audiences" .}} LIMIT {{.ManyAudiences}}) || 0::bigint,
-        EXISTS (SELECT FROM {{.Own "keys"}} WHERE key IS NULL)
+        EXISTS (SELECT FROM {{.Own "keys"}} WHERE key IS NOT DISTINCT FROM NULL)
     INTO v.trusted, v.problem, v.queued, v.skipped, v.audiences, v.has_nulls FROM {{.Registry}} r WHERE r.label = '{{.Label}}';
     IF v.problem <> '' THEN
         RAISE EXCEPTION 'sort key %: %', {{literal .Key.String}}, v.problem USING ERRCODE = 'object_not_in_prerequisite_state';

@@ -72,12 +72,14 @@ func (k key) Ranges() []keyRange {
 	const (
 		noKey, hasKey = "num_nulls(v.from_key) = 1", "num_nulls(v.from_key) = 0"
 		noID, hasID   = " AND v.from_id IS NULL", " AND v.from_id IS NOT NULL"
-		down, up      = "$4 AND ", "NOT $4 AND "
-		descending    = "ORDER BY s.key DESC, s.id DESC"
-		ascending     = "ORDER BY s.key, s.id"
+		// IS NULL would look into the fields of a composite type.
+		keyIsNull, keyIsValue = "s.key IS NOT DISTINCT FROM NULL", "s.key IS DISTINCT FROM NULL"
+		down, up              = "$4 AND ", "NOT $4 AND "
+		descending            = "ORDER BY s.key DESC, s.id DESC"
+		ascending             = "ORDER BY s.key, s.id"
 	)
 	nullsDown := func(when, condition string) keyRange {
-		return keyRange{k, down + "v.has_nulls AND " + when, "s.key IS NULL" + condition, descending, "s.id >= b.id"}
+		return keyRange{k, down + "v.has_nulls AND " + when, keyIsNull + condition, descending, "s.id >= b.id"}
 	}
 	valuesDown := func(when, condition string) keyRange {
 		return keyRange{k, down + when, condition, descending, "(s.key, s.id) >= (b.key, b.id)"}
@@ -86,16 +88,16 @@ func (k key) Ranges() []keyRange {
 		return keyRange{k, up + when, condition, ascending, "(s.key, s.id) <= (b.key, b.id)"}
 	}
 	nullsUp := func(when, condition string) keyRange {
-		return keyRange{k, up + "v.has_nulls AND " + when, "s.key IS NULL" + condition, ascending, "s.id <= b.id"}
+		return keyRange{k, up + "v.has_nulls AND " + when, keyIsNull + condition, ascending, "s.id <= b.id"}
 	}
 	return []keyRange{
 		nullsDown(noKey+noID, ""),
 		nullsDown(noKey+hasID, " AND s.id < v.from_id"),
-		valuesDown(noKey, "s.key IS NOT NULL"),
+		valuesDown(noKey, keyIsValue),
 		valuesDown(hasKey+hasID, "(s.key, s.id) < (v.from_key, v.from_id)"),
 		valuesDown(hasKey+noID, "s.key <= v.from_key AND ($7 OR s.key < v.from_key)"),
 
-		valuesUp(noKey+noID, "s.key IS NOT NULL"),
+		valuesUp(noKey+noID, keyIsValue),
 		valuesUp(hasKey+hasID, "(s.key, s.id) > (v.from_key, v.from_id)"),
 		valuesUp(hasKey+noID, "s.key >= v.from_key AND ($7 OR s.key > v.from_key)"),
 		nullsUp("("+hasKey+" OR v.from_id IS NULL)", ""),

@@ -1,0 +1,128 @@
+package sortkey
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
+	"github.com/fgaindex/fgaindex/internal/storage/layout"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// briefLockWait bounds how long the application's writes can queue behind the making or dropping of a trigger.
+const briefLockWait = `SET LOCAL lock_timeout = '50ms'`
+
+// define makes the key's tables unless they are whole, and its functions unless they are up to date.
+// Pages are exact from then on, by the plain join. It takes no lock on the application's table.
+func (k key) define(ctx context.Context, tx pgx.Tx, upToDate bool, log *slog.Logger) error {
+	var hasQueue, hasCopy bool
+	if err := tx.QueryRow(ctx, k.render("exists")).Scan(&hasQueue, &hasCopy); err != nil || hasQueue && hasCopy && upToDate {
+		return err
+	}
+	statements := []string{k.render("enqueue"), k.render("upkeep")}
+	if !hasQueue {
+		statements = append(statements, k.render("create queue"))
+	}
+	if !hasCopy {
+		statements = append(statements, k.render("create copy"))
+	}
+	if err := ddl.Run(ctx, tx, statements...); err != nil {
+		return err
+	}
+	if err := k.defineReaders(ctx, tx, log); err != nil || hasQueue && hasCopy {
+		return err
+	}
+	return k.register(ctx, tx)
+}
+
+// defineReaders makes the functions that page and count. They are open to those who could call
+// the page function before, or else the function that gives ids.
+func (k key) defineReaders(ctx context.Context, tx pgx.Tx, log *slog.Logger) error {
+	old, err := overloads(ctx, tx, k.PageFunction(k.Key))
+	if err != nil {
+		return err
+	}
+	privileges, err := append(old, layout.IDsFunction(k.Table))[0].Privileges(ctx, tx)
+	if err != nil {
+		return err
+	}
+	current, err := k.pageFunction().Privileges(ctx, tx)
+	if err != nil {
+		return err
+	}
+	if current.OID == 0 && len(old) > 0 { // for other types; beside the new one, it would make every call ambiguous
+		if err := supersede(ctx, tx, old[0], privileges.OID, log); err != nil {
+			return err
+		}
+	}
+	if err := ddl.Run(ctx, tx, k.render("functions")); err != nil {
+		return err
+	}
+	if current.OID == 0 {
+		if err := k.pageFunction().Set(ctx, tx, privileges.As("EXECUTE", "EXECUTE")); err != nil {
+			return err
+		}
+	}
+	return k.countFunction().Set(ctx, tx, privileges.As("EXECUTE", "EXECUTE"))
+}
+
+// overloads lists the functions of a quoted name.
+func overloads(ctx context.Context, tx pgx.Tx, name string) ([]ddl.Object, error) {
+	rows, _ := tx.Query(ctx, `SELECT format('%s(%s)', $1::text, oidvectortypes(proargtypes)), true FROM pg_proc, parse_ident($1) parts
+		WHERE proname = parts[2]::name AND pronamespace = quote_ident(parts[1])::regnamespace`, name)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[ddl.Object])
+}
+
+// dropUnlessUsed keeps a function on which the application has built. It then fails when it is called.
+func dropUnlessUsed(ctx context.Context, tx pgx.Tx, function ddl.Object) (kept bool, err error) {
+	err = pgx.BeginFunc(ctx, tx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, "DROP FUNCTION "+function.Name) })
+	if postgres.HasCode(err, postgres.DependentObjects) {
+		return true, nil
+	}
+	return false, err
+}
+
+// supersede frees a function's name.
+func supersede(ctx context.Context, tx pgx.Tx, function ddl.Object, oid uint32, log *slog.Logger) error {
+	if kept, err := dropUnlessUsed(ctx, tx, function); !kept {
+		return err
+	}
+	name := fmt.Sprint("_superseded_", oid)
+	log.Warn("a sort key's types have changed, but your objects depend on its old function; create them again, and drop that", "function", function.Name, "renamed_to", name)
+	return ddl.Run(ctx, tx, "ALTER FUNCTION "+function.Name+" RENAME TO "+name)
+}
+
+// remove drops a key. Only a table's owner may drop its trigger, but the trigger goes with its function.
+// That comes last, since the application waits from then until the commit.
+func (r registered) remove(ctx context.Context, tx pgx.Tx, schema postgres.Schema) error {
+	registry, err := readRegistry(ctx, tx, schema)
+	if err != nil {
+		return err
+	}
+	for _, name := range r.Functions {
+		if slices.ContainsFunc(registry, func(o registered) bool { return o.Label != r.Label && slices.Contains(o.Functions, name) }) {
+			continue
+		}
+		functions, err := overloads(ctx, tx, name)
+		if err != nil {
+			return err
+		}
+		for _, function := range functions {
+			if _, err := dropUnlessUsed(ctx, tx, function); err != nil {
+				return err
+			}
+		}
+	}
+	statements := []string{schema.SQL(`DELETE FROM {schema}._sort_keys WHERE label = `) + ddl.Literal(r.Label)}
+	for _, function := range []string{"fold", "recount", "regrant", "enqueue"} {
+		statements = append(statements, "DROP FUNCTION IF EXISTS "+private(string(schema), r.Label, function)+" CASCADE")
+	}
+	for _, table := range tableSuffixes {
+		statements = append(statements, "DROP TABLE IF EXISTS "+private(string(schema), r.Label, table))
+	}
+	return ddl.Run(ctx, tx, statements...)
+}

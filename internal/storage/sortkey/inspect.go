@@ -1,0 +1,153 @@
+package sortkey
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+// Database is a pool, a connection or a transaction.
+type Database interface {
+	Begin(ctx context.Context) (pgx.Tx, error)
+}
+
+// Check fails, with the cause and the fix in one line, if the role could not keep the sort key. It changes nothing.
+func Check(ctx context.Context, db Database, t catalog.Table, setting catalog.SortKey) error {
+	_, err := inspect(ctx, db, t, setting)
+	return err
+}
+
+// rolledBack runs fn in a transaction or savepoint that leaves nothing behind: no setting, and no lock on the application's table.
+func rolledBack(ctx context.Context, db Database, fn func(pgx.Tx) error) error {
+	tx, err := db.Begin(ctx)
+	if err != nil {
+		return err
+	}
+	if err = ddl.Run(ctx, tx, briefLockWait); err == nil {
+		err = fn(tx)
+	}
+	return errors.Join(err, tx.Rollback(ctx))
+}
+
+// inspect finds what a setting names in the database.
+func inspect(ctx context.Context, db Database, t catalog.Table, setting catalog.SortKey) (k key, err error) {
+	err = rolledBack(ctx, db, func(tx pgx.Tx) error {
+		table, err := inspectTable(ctx, tx, setting)
+		if err != nil {
+			return err
+		}
+		rows, _ := tx.Query(ctx, ddl.Render(templates, "inspect columns", setting), table)
+		columns, err := pgx.CollectRows(rows, pgx.RowToStructByPos[column])
+		if err != nil {
+			return err
+		}
+		k, err = newKey(t, setting, columns)
+		if err != nil {
+			return err
+		}
+		return k.try(ctx, tx)
+	})
+	return k, err
+}
+
+func inspectTable(ctx context.Context, tx pgx.Tx, setting catalog.SortKey) (oid uint32, err error) {
+	var isTable, usable, granted, seesAll bool
+	var role string
+	err = tx.QueryRow(ctx, ddl.Render(templates, "inspect table", setting), setting.Schema, setting.Table).Scan(&oid, &role, &isTable, &usable, &granted, &seesAll)
+	table := setting.QuotedTable()
+	switch {
+	case errors.Is(err, pgx.ErrNoRows):
+		return 0, fmt.Errorf("there is no table %s; correct the setting, or run CREATE TABLE %[1]s (...)", table)
+	case err != nil:
+		return 0, err
+	case !isTable:
+		return 0, fmt.Errorf("%s is not a table; name the table that holds its rows", table)
+	case !usable:
+		return 0, fmt.Errorf("the indexer may not use the table's schema; run GRANT USAGE ON SCHEMA %s TO %s; GRANT SELECT, TRIGGER ON %s TO %[2]s",
+			ddl.Identifier(setting.Schema), role, table)
+	case !granted:
+		return 0, fmt.Errorf("the indexer lacks a right on the table; run GRANT SELECT, TRIGGER ON %s TO %s", table, role)
+	case !seesAll:
+		return 0, fmt.Errorf("row-level security hides rows from the indexer; run CREATE POLICY fgaindex ON %s FOR SELECT TO %s USING (true), "+
+			"or with a restrictive policy ALTER ROLE %[2]s BYPASSRLS", table, role)
+	}
+	return oid, nil
+}
+
+// column is one of the application's table.
+type column struct {
+	Name, Type string
+	Collation  string // a COLLATE clause, or empty
+	Operators  string // the schema that has those of an extension's type, or empty
+	Virtual    bool   // generated when it is read, so a trigger does not see it
+}
+
+var idTypes = map[string]catalog.IDType{
+	"text": catalog.Text, "character varying": catalog.Text, "uuid": catalog.UUID,
+	"bigint": catalog.Bigint, "integer": catalog.Bigint, "smallint": catalog.Bigint,
+}
+
+// newKey defines a key on a table that has these columns.
+func newKey(t catalog.Table, setting catalog.SortKey, columns []column) (key, error) {
+	if name := t.Name("by_" + setting.Column); len(name) > catalog.MaxNameBytes {
+		return key{}, fmt.Errorf("the name %s is too long for Postgres; sort by a column with a shorter name", name)
+	}
+	var id, sorted column
+	path := []string{"pg_catalog"}
+	for _, c := range columns {
+		if c.Name == setting.IDColumn {
+			id = c
+		}
+		if c.Name == setting.Column {
+			sorted = c
+		}
+		if c.Operators != "" && (c.Name == setting.Column || setting.Where != "") && !slices.Contains(path, c.Operators) {
+			path = append(path, c.Operators)
+		}
+	}
+	switch idType, known := idTypes[id.Type]; {
+	case id.Name == "":
+		return key{}, fmt.Errorf("there is no column %s; name the id column in the file, as in {type: %s, table: %s.%s, id: my_id, column: %s}",
+			ddl.Identifier(setting.IDColumn), setting.ObjectType, setting.Schema, setting.Table, setting.Column)
+	case sorted.Name == "":
+		return key{}, fmt.Errorf("there is no column %s; correct the setting, or run ALTER TABLE %s ADD COLUMN %[1]s ...",
+			ddl.Identifier(setting.Column), setting.QuotedTable())
+	case !known:
+		return key{}, fmt.Errorf("the id column %s is a %s; name one of type text, uuid or bigint under id", setting.IDColumn, id.Type)
+	case idType != t.ObjectID:
+		return key{}, fmt.Errorf("the id column %s is a %s, but the index has %s ids; give --id-type %s=%s", setting.IDColumn, id.Type, t.ObjectID, t.ObjectType, idType)
+	}
+	setting.KeyType = sorted.Type
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q", []string{
+		t.Schema, fmt.Sprint(t.ID), setting.String(), setting.IDColumn, setting.Where, sorted.Type, sorted.Collation, id.Collation,
+	}))
+	return key{
+		Table: t, Key: setting, KeyCollation: sorted.Collation, IDCollation: id.Collation, Label: fmt.Sprintf("%x", digest[:6]),
+		SearchPath: strings.Join(append(path, "pg_temp"), ", "), AnyUpdate: setting.Where != "" || sorted.Virtual || id.Virtual,
+	}, nil
+}
+
+// try fails unless the key's functions could sort the table's rows, and its trigger could see each change to them.
+func (k key) try(ctx context.Context, tx pgx.Tx) error {
+	const notImmutable, hasSubquery = "42P17", "0A000"
+	err := ddl.Run(ctx, tx, "SET LOCAL search_path = "+k.SearchPath, "SELECT FROM "+k.Rows()+" a ORDER BY a.key LIMIT 0")
+	if err == nil && k.Key.Where != "" {
+		err = ddl.Run(ctx, tx, k.render("try where"))
+	}
+	switch {
+	case postgres.HasCode(err, notImmutable), postgres.HasCode(err, hasSubquery):
+		return errors.New("its where depends on more than the row, such as the time or another table; move that part to your query or listing")
+	case err != nil:
+		return fmt.Errorf("cannot sort the table's rows; correct the column or the where, in which functions need their schema: %w", err)
+	}
+	return nil
+}

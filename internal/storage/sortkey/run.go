@@ -1,0 +1,165 @@
+package sortkey
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/fgaindex/fgaindex/internal/storage/ddl"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
+)
+
+const (
+	foldPause        = 100 * time.Millisecond
+	installPause     = time.Second
+	longestLockPause = 30 * time.Second
+	// foldRows bounds a transaction, since a change of access waits for it.
+	foldRows = 2000
+	// vacuumRows is how many ids may pass through a queue before it is vacuumed: every page scans its dead rows.
+	vacuumRows = 2000
+)
+
+// Run follows the application's tables until ctx ends. Install must have been committed.
+func (p *Keeper) Run(ctx context.Context) {
+	ticker := time.NewTicker(foldPause)
+	defer ticker.Stop()
+	p.settled = p.settled && len(p.working)+len(p.unwanted) == 0
+	var installedAt time.Time
+	folded := map[string]int{} // since the last vacuum, by label
+	for ctx.Err() == nil && (len(p.working) > 0 || !p.settled) {
+		if !p.settled && time.Since(installedAt) > installPause {
+			installedAt = time.Now()
+			p.reinstall(ctx)
+		}
+		busy := false
+		for _, k := range p.working {
+			n, err := p.fold(ctx, k)
+			folded[k.Label] += n
+			if err == nil && n < foldRows/2 && folded[k.Label] >= vacuumRows {
+				err = p.vacuum(ctx, k, folded[k.Label])
+				folded[k.Label] = 0
+			}
+			busy = busy || n >= foldRows/2
+			p.noteWork(k, err)
+		}
+		if !busy {
+			select {
+			case <-ticker.C:
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
+// reinstall is Install, and then all that needs a lock on the application's tables.
+func (p *Keeper) reinstall(ctx context.Context) {
+	if err := p.Writer.Write(ctx, func(tx pgx.Tx) error { return p.Install(ctx, tx, p.tables) }); err != nil {
+		p.working, p.settled = nil, false
+		clear(p.defined)
+		p.Log.Debug("cannot install the sort keys", "error", err)
+		return
+	}
+	for _, r := range p.unwanted {
+		p.note(r.Setting, p.locking(ctx, r.Label, func(tx pgx.Tx) error { return r.remove(ctx, tx, p.Writer.Schema) }))
+	}
+	for _, k := range p.working {
+		p.noteWork(k, p.regain(ctx, k))
+	}
+	p.repair = false
+}
+
+// noteWork is note for a key that is installed. Somebody may have dropped one of its functions.
+func (p *Keeper) noteWork(k key, err error) {
+	if !p.note(k.Key, err) && !postgres.HasCode(err, postgres.LockNotAvailable) {
+		delete(p.defined, k.Label)
+	}
+}
+
+// regain lets pages trust the copy of a table that may have changed unseen.
+func (p *Keeper) regain(ctx context.Context, k key) error {
+	if p.repair {
+		if err := p.Writer.Write(ctx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("repair")) }); err != nil {
+			return err
+		}
+	}
+	if trusted, _, err := p.status(ctx, k); err != nil || trusted {
+		return err
+	}
+	if err := p.locking(ctx, k.Label, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("attach")) }); err != nil {
+		return err
+	}
+	var fires bool
+	if err := p.Writer.Pool.QueryRow(ctx, k.render("is attached")).Scan(&fires); err != nil {
+		return err
+	}
+	if !fires {
+		return fmt.Errorf("a subscription writes the table without firing the trigger, so pages use the plain join; run ALTER TABLE %s ENABLE ALWAYS TRIGGER %s",
+			k.Key.QuotedTable(), k.Trigger())
+	}
+	// This may take long, so it does not hold the writer. It only adds to the queue.
+	return pgx.BeginTxFunc(ctx, p.Writer.Pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted, AccessMode: pgx.ReadWrite}, func(tx pgx.Tx) error {
+		return ddl.Run(ctx, tx, `SET LOCAL statement_timeout = 0`, briefLockWait, k.render("resync"))
+	})
+}
+
+// lockout is a failure to get a lock on an application's table.
+type lockout struct {
+	err   error
+	at    time.Time
+	pause time.Duration
+}
+
+// locking runs a transaction that locks an application's table. Statements queue behind each try,
+// so it tries ever less often while a dump or a long transaction is in the way.
+func (p *Keeper) locking(ctx context.Context, label string, fn func(pgx.Tx) error) error {
+	last := p.lockouts[label]
+	if time.Since(last.at) < last.pause {
+		return last.err
+	}
+	err := p.Writer.Write(ctx, func(tx pgx.Tx) error {
+		if err := ddl.Run(ctx, tx, briefLockWait); err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+	delete(p.lockouts, label)
+	if postgres.HasCode(err, postgres.LockNotAvailable) {
+		p.lockouts[label] = lockout{err, time.Now(), min(2*last.pause+installPause/2, longestLockPause)}
+	}
+	return err
+}
+
+func (p *Keeper) status(ctx context.Context, k key) (trusted, queued bool, err error) {
+	err = p.Writer.Pool.QueryRow(ctx, k.render("status")).Scan(&trusted, &queued)
+	return trusted, queued, err
+}
+
+// fold takes some ids from the queue into the copy.
+func (p *Keeper) fold(ctx context.Context, k key) (ids int, err error) {
+	trusted, queued, err := p.status(ctx, k)
+	p.settled = p.settled && trusted
+	if err != nil || !trusted || !queued {
+		return 0, err
+	}
+	err = p.Writer.Write(ctx, func(tx pgx.Tx) error {
+		if err := ddl.Run(ctx, tx, `SET LOCAL lock_timeout = '5ms'`); err != nil { // a revocation may be waiting for the writer
+			return err
+		}
+		return tx.QueryRow(ctx, "SELECT "+k.Own("fold")+"($1)", foldRows).Scan(&ids)
+	})
+	return ids, err
+}
+
+// vacuum cleans the queue and, after a large fill, lets pages read the other tables from their indexes alone.
+func (p *Keeper) vacuum(ctx context.Context, k key, folded int) error {
+	const largeFill = 10 * vacuumRows
+	tables := k.Own("queue")
+	if folded >= largeFill {
+		tables = strings.Join(k.Tables(), ", ")
+	}
+	_, err := p.Writer.Pool.Exec(ctx, "VACUUM (SKIP_LOCKED, INDEX_CLEANUP ON) "+tables)
+	return err
+}
