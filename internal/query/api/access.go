@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/fgaindex/fgaindex/internal/query/auth"
@@ -55,4 +56,15 @@ func (s *server) admit(c *call, store *resolver.Store, user, objectType, relatio
 			"index it, or give queryapi --unrestricted-end-users", objectType+"#"+relation))
 	}
 	return user, err
+}
+
+// quotedTuple is how OpenFGA names the tuple whose condition it cannot evaluate. No id holds a space.
+var quotedTuple = regexp.MustCompile(`tuple '\S+'`)
+
+// redact keeps an error of OpenFGA's from telling an end user of an object that they may not see.
+func (c *call) redact(message string) string {
+	if !c.restricted {
+		return message
+	}
+	return quotedTuple.ReplaceAllLiteralString(message, "a tuple")
 }

@@ -69,9 +69,11 @@ func (s *server) batchCheck(c *call) error {
 	c.outcome = outcome
 	results := make(map[string]batchCheckResult, len(verdicts))
 	for i, verdict := range verdicts {
-		result := batchCheckResult{Error: verdict.Error}
-		if verdict.Error == nil {
-			result.Allowed = &verdict.Allowed
+		result := batchCheckResult{Allowed: &verdict.Allowed}
+		if verdict.Error != nil {
+			refusal := *verdict.Error
+			refusal.Message = c.redact(refusal.Message)
+			result = batchCheckResult{Error: &refusal}
 		}
 		results[body.Checks[i].ID] = result
 	}

@@ -42,6 +42,17 @@ func TestAnEndUserCannotSearchWhatTheyMayNotSee(t *testing.T) {
 	hit, miss := anne.get("/v1/documents?q=Merg"), anne.get("/v1/documents?q=Mars")
 	assert.Empty(t, hit.Items)
 	assert.Equal(t, []any{hit.Complete, hit.Missing}, []any{miss.Complete, miss.Missing})
+
+	const key = "document:1#can_view@user:anne"
+	for path, body := range map[string]string{
+		listObjects: objectsOf("user:anne"), "/stores/{store}/streamed-list-objects": objectsOf("user:anne"), check: checkOf(key),
+		batchCheck: batchOf("null", key), searchResource: searchOf("anne", "can_view", "null"),
+	} {
+		assert.Contains(t, anne.as("first-key").try(path, body).Body, key, "OpenFGA's error names the tuple")
+		refusal := anne.try(path, body).Body
+		assert.NotContains(t, refusal, "document:1", path)
+		assert.Contains(t, refusal, "missing context parameters '[level]'", path)
+	}
 }
 
 func TestConditionalCandidatesFillThePage(t *testing.T) {

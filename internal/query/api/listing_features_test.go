@@ -96,7 +96,14 @@ func TestATenantFollowsItsClaim(t *testing.T) {
 	assert.Equal(t, http.StatusForbidden, anne.try("/v1/documents?tenant=2", "").Status)
 	assert.Equal(t, http.StatusNotFound, anne.try("/v1/documents/c", "").Status)
 	assert.True(t, anne.get("/v1/documents/a/why").Allowed)
-	assert.False(t, anne.get("/v1/documents/c/why").Allowed)
+	assert.Equal(t, anne.get("/v1/documents/absent/why").Body, anne.get("/v1/documents/c/why").Body)
+	assert.False(t, c.as(i.token(claims{"org_id": "one"})).get("/v1/documents/a/why").Allowed)
+	for _, path := range []string{"/v1/documents/c/why?user=user:anne", "/v1/documents/c/users?limit=9"} {
+		assert.Contains(t, service.get(path+"&tenant=2").Body, "user:anne")
+		assert.Equal(t, http.StatusNotFound, service.try(path+"&tenant=1", "").Status, path)
+		assert.Contains(t, service.try(path, "").Message, "tenant is required")
+		assert.Contains(t, service.try(path+"&tenant=one", "").Message, "tenant needs a value")
+	}
 }
 
 func TestBigintsCanBeStrings(t *testing.T) {

@@ -138,6 +138,9 @@ func (c *call) start(status int, contentType string) {
 
 // send answers with JSON that is already encoded. A client that has gone cannot be told of a failure.
 func (c *call) send(status int, body []byte) {
+	if status >= http.StatusBadRequest {
+		body = []byte(c.redact(string(body)))
+	}
 	c.writer.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	c.start(status, "application/json")
 	_, _ = c.writer.Write(body)

@@ -22,7 +22,7 @@ type Users struct {
 // Why explains the user's access to an object, whether or not the table has a row for it. But an end user
 // who is held to a tenant, or who names another relation, learns only of the items that the listing shows them.
 func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explanation, error) {
-	if err := cmp.Or(l.validID(id), l.complete(ctx, &r)); err != nil {
+	if err := l.admitObject(ctx, &r, id); err != nil {
 		return explain.Explanation{}, err
 	}
 	if r.EndUser && l.TenantClaim != "" || r.Restricted && r.Relation != l.Relation {
@@ -41,7 +41,7 @@ func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explan
 func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, err error) {
 	of := l.Name + " users"
 	after, err := parseCursor(r.Cursor, of)
-	if err = cmp.Or(err, l.validID(id), l.complete(ctx, &r)); err != nil {
+	if err = cmp.Or(err, l.admitObject(ctx, &r, id)); err != nil {
 		return page, err
 	}
 	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)
@@ -57,9 +57,23 @@ func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, 
 	return page, err
 }
 
-func (l *Listing) validID(id string) error {
+// admitObject completes a request about one object. Where tenants share a store, it holds a service to the one that it names.
+func (l *Listing) admitObject(ctx context.Context, r *Request, id string) error {
 	if !resolver.ValidObject(l.Type, id) {
 		return resolver.Invalid("id %q is not an OpenFGA id: give it without its type, and without spaces, : or #", id)
 	}
-	return nil
+	if err := l.complete(ctx, r); err != nil || l.TenantClaim == "" || r.EndUser {
+		return err
+	}
+	return l.retryOutdated(r.Store, func() error {
+		q, err := l.queryOne(ctx, *r, id)
+		if err != nil {
+			return err
+		}
+		exists, err := q.Exists(ctx)
+		if err == nil && !exists {
+			return errNoItem
+		}
+		return refusal(q, q.Blame(ctx, err))
+	})
 }

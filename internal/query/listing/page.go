@@ -118,14 +118,10 @@ var errNoItem = &resolver.Refusal{Status: http.StatusNotFound, Code: "not_found"
 func (l *Listing) Item(ctx context.Context, r Request, id string) (json.RawMessage, resolver.Outcome, error) {
 	var found merged
 	err := l.retryOutdated(r.Store, func() error {
-		q, err := l.query(ctx, r)
+		q, err := l.queryOne(ctx, r, id)
 		if err != nil {
 			return err
 		}
-		if !resolver.ValidObject(l.Type, id) || !q.Table.IDType.Holds(id) {
-			return errNoItem
-		}
-		q.Only, q.Limit = id, 1
 		found, err = l.read(ctx, r, q)
 		if err == nil && len(found.items) == 0 {
 			return errNoItem

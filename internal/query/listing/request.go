@@ -70,6 +70,19 @@ func (l *Listing) query(ctx context.Context, r Request) (*pager.Query, error) {
 	return q, nil
 }
 
+// queryOne holds a request to the row with an id.
+func (l *Listing) queryOne(ctx context.Context, r Request, id string) (*pager.Query, error) {
+	q, err := l.query(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if !resolver.ValidObject(l.Type, id) || !q.Table.IDType.Holds(id) {
+		return nil, errNoItem
+	}
+	q.Only, q.Limit = id, 1
+	return q, nil
+}
+
 // tenant is the value that the tenant's column must have. It is empty for a token that lacks the claim.
 func (l *Listing) tenant(r Request) (string, error) {
 	switch {
