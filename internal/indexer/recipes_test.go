@@ -68,14 +68,15 @@ func TestTheManualsRecipes(t *testing.T) {
 		return cmp.Or(b.CreatedAt.Compare(a.CreatedAt), strings.Compare(b.ID, a.ID))
 	})
 	recipes := sqlBlocks(t, "sql.md")
-	require.Equal(t, []string{workload.JoinRecipe, workload.FirstPageRecipe}, recipes[:2])
+	require.Equal(t, []string{workload.SortKeyRecipe, workload.JoinRecipe}, recipes[:2])
 	eachLayout(t, workload.Model, func(r *rig) {
 		require.NoError(r, r.store.BulkLoad(r.Context(), drive.Tuples()))
 		require.NoError(r, workload.CreateDocuments(r.Context(), r.database, drive.Documents()))
 		r.load([]string{"document:o0-d1#viewer@user:anne", "document:o0-d2#viewer@user:anne"})
-		stop := r.start(canView...)
+		stop := r.start(append(canView, "--sort-key", "document=public.documents.created_at")...)
 		r.synced()
-		for user, mostRead := range map[string]float64{"anne": 100, "o0-u0": 1000} {
+		r.folded()
+		for _, user := range []string{"anne", "o0-u0"} {
 			visible := map[string]bool{}
 			for _, id := range r.documents(user) {
 				visible[id] = true
@@ -91,10 +92,10 @@ func TestTheManualsRecipes(t *testing.T) {
 			}
 			ids, read := r.prepared(recipes[0], user)
 			require.Equal(r, newest[:min(50, len(newest))], ids)
-			require.LessOrEqual(r, read, float64(len(visible)), "the join must read only what %s sees", user)
+			require.LessOrEqual(r, read, 50.0, "a sort key's page must read only its own rows")
 			ids, read = r.prepared(recipes[1], user)
 			require.Equal(r, newest[:min(50, len(newest))], ids)
-			require.Less(r, read, mostRead, "%s sees %d", user, len(visible))
+			require.LessOrEqual(r, read, float64(len(visible)), "the join must read only what %s sees", user)
 			ids, _ = r.prepared(recipes[2], user)
 			require.Equal(r, r.column(`SELECT $1::int`, len(visible)), ids)
 			ids, _ = r.prepared(recipes[3], user)
@@ -106,7 +107,7 @@ func TestTheManualsRecipes(t *testing.T) {
 
 		role := "reader_" + r.flags[1]
 		admin := connect(r.T, testenv.SharedPostgres(r).AsAdmin(r.database))
-		_, err := admin.Exec(r.Context(), strings.ReplaceAll(recipes[5]+recipes[6], "app_reader", role))
+		_, err := admin.Exec(r.Context(), strings.ReplaceAll(recipes[5]+recipes[6]+recipes[7], "app_reader", role))
 		require.NoError(r, err)
 		seenBy := func(user string) (n int) {
 			require.NoError(r, pgx.BeginFunc(r.Context(), admin, func(tx pgx.Tx) error {
@@ -119,6 +120,15 @@ func TestTheManualsRecipes(t *testing.T) {
 		r.synced()
 		require.Equal(r, [2]int{2, 0}, [2]int{seenBy("anne"), seenBy("")})
 		require.Equal(r, r.documents("anne"), r.column(guarded))
+		require.NoError(r, pgx.BeginFunc(r.Context(), admin, func(tx pgx.Tx) error {
+			_, err := tx.Exec(r.Context(), "SET LOCAL ROLE "+role)
+			require.NoError(r, err)
+			created, err := tx.Exec(r.Context(), `INSERT INTO documents SELECT 'new' || n, 'New', now(), 'o0-f0', '' FROM generate_series(1, 3) n RETURNING *`)
+			require.NoError(r, err)
+			seen, err := tx.Exec(r.Context(), `SELECT FROM documents WHERE id LIKE 'new%' OR ctid = '(4294967295,0)'`)
+			require.Equal(r, [2]int64{3, 0}, [2]int64{created.RowsAffected(), seen.RowsAffected()})
+			return err
+		}))
 		stop()
 		r.exec(`UPDATE fga._cursor SET synced_at = synced_at - interval '5 seconds'`)
 		require.Zero(r, seenBy("anne"))

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
 )
 
 const higherConsistency = "&consistency=HIGHER_CONSISTENCY"
@@ -44,7 +45,7 @@ func (p *pages) readOwnWrites(name, layout string, server, direct queryAPI) {
 		write := timed(func() { check(p.store.Write(p.ctx, testenv.Tuples("document:"+document+"#viewer@user:"+user)...)) })
 		alone, waited = append(alone, write), append(waited, write+timed(func() {
 			value[bool](p.site, layout, `SELECT {schema}.wait_for_sync()`)
-			p.items(strings.ReplaceAll(sortedPage, "fga.", layout+"."), user)
+			p.items(strings.ReplaceAll(workload.SortKeyRecipe, "fga.", layout+"."), user)
 		}))
 		requireAllowed(user, document)
 

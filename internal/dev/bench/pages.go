@@ -23,8 +23,6 @@ const (
 	listing = `listings:
   documents: {type: document, table: public.documents, sort: [-created_at, title], fields: {title: can_view, created_at: can_view}}
 `
-	sortedPage = `SELECT d.id, d.title, d.created_at FROM fga.user_document_by_created_at($1, 'can_view') a
-		JOIN documents d ON d.id = a.document_id ORDER BY a.created_at DESC, a.document_id DESC`
 )
 
 // pages measures "My Documents".
@@ -114,7 +112,7 @@ func (p *pages) measure(name, layout string, sortKey bool) {
 	defer server.Terminate()
 	sql, target := workload.JoinRecipe, func(float64) float64 { return 0 }
 	if sortKey {
-		sql, target = sortedPage, func(times float64) float64 { return times }
+		sql, target = workload.SortKeyRecipe, func(times float64) float64 { return times }
 		p.chart = chart{title: name + "first page of 50, median"}
 	}
 	sql = strings.ReplaceAll(sql, "fga.", layout+".")

@@ -41,7 +41,11 @@ func TestWhatTheReleaseStoredOpensWhole(t *testing.T) {
 					s.run("indexer", "migrate")
 					require.Equal(t, want, s.answers(), "after the migration, with no indexer running")
 				}
+				// These are the locks of a pg_dump that is under way.
+				s.exec(s.databaseURL, `BEGIN; DO $$ BEGIN EXECUTE (SELECT 'LOCK ' || string_agg(oid::regclass::text, ', ') || ' IN ACCESS SHARE MODE'
+					FROM pg_class WHERE relnamespace = 'fga'::regnamespace AND relkind IN ('r', 'v')); END $$`)
 				s.resume()
+				s.requireFormat1Refused()
 			})
 		}
 	}
@@ -70,6 +74,16 @@ func (s *site) resume() {
 		testenv.Keys("team:core#member@user:anne", "document:notice#blocked@user:bob", "document:lent#viewer@user:bob")))
 	s.requireExact()
 	require.Contains(s, s.run("indexer", "verify"), "no drift")
+}
+
+// requireFormat1Refused repeats what the release's programs do before they use the index.
+func (s *site) requireFormat1Refused() {
+	conn := s.connect(s.databaseURL)
+	served, err := column(s.Context(), conn, `SELECT t FROM fga._definition, jsonb_array_elements(tables) t WHERE NOT t -> 'dropped' @> (t -> 'relations')`)
+	require.NoError(s, err)
+	require.Empty(s, served, "its queryapi must ask OpenFGA about every relation")
+	_, err = conn.Exec(s.Context(), `INSERT INTO fga._indexers DEFAULT VALUES`)
+	require.ErrorContains(s, err, "upgrade this one", "its indexer must not lead")
 }
 
 // requireExact holds the user's policy and view to OpenFGA's Check.

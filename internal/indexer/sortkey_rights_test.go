@@ -1,0 +1,59 @@
+package indexer_test
+
+import (
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/dev/workload"
+	"github.com/fgaindex/fgaindex/internal/storage/sortkey"
+)
+
+func TestTheApplicationsWritesNeedNothingOfUs(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.load(series(4, "document:d%d#viewer@user:anne"))
+	role := r.newRole()
+	r.exec(`CREATE TABLE documents (id text PRIMARY KEY, rank integer); INSERT INTO documents VALUES ('d0', 0); GRANT ALL ON documents TO ` + role)
+	stop := r.start(byRank...)
+	r.synced()
+	r.folded()
+	stop()
+
+	r.hold(`LOCK fga._cursor, ` + r.keyTable("keys") + `, ` + r.keyTable("sorted") + ` IN EXCLUSIVE MODE; UPDATE documents SET rank = 7 WHERE id = 'd0'`)
+	admin := connect(t, testenv.SharedPostgres(r).AsAdmin(r.database))
+	require.NoError(t, pgx.BeginFunc(r.Context(), admin, func(tx pgx.Tx) error {
+		_, err := tx.Exec(r.Context(), `SET LOCAL lock_timeout = '1s'; SET LOCAL ROLE `+role+`; SET LOCAL search_path = '';
+			INSERT INTO public.documents VALUES ('d1', 1), ('d2', 2), ('d3', 3);
+			UPDATE public.documents SET rank = 9 WHERE id = 'd1'; DELETE FROM public.documents WHERE id = 'd2'; RESET ROLE`)
+		require.NoError(t, err)
+		rows, _ := tx.Query(r.Context(), `SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view')`)
+		page, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		require.Equal(t, []string{"d1", "d3", "d0"}, page, "the transaction's own rows count")
+		return err
+	}))
+}
+
+func TestWhatASortKeyLacksComesWithItsFix(t *testing.T) {
+	t.Parallel()
+	r := &rig{T: t, database: testenv.Database(t)}
+	r.pool = connect(t, r.database)
+	r.asAdmin(`CREATE TABLE theirs (id text, rank integer)`)
+	r.exec(`CREATE TABLE documents (id text, rank integer, shape point); CREATE TABLE typed (id uuid, rank integer); CREATE VIEW shown AS TABLE documents`)
+	for fix, key := range map[string]catalog.SortKey{
+		"CREATE TABLE":             {Table: "absent", Column: "rank"},
+		`ADD COLUMN "absent"`:      {Table: "documents", Column: "absent"},
+		"GRANT SELECT, TRIGGER ON": {Table: "theirs", Column: "rank"},
+		"--id-type document=uuid":  {Table: "typed", Column: "rank"},
+		"is not a table":           {Table: "shown", Column: "rank"},
+		"cannot sort":              {Table: "documents", Column: "shape"},
+		"move that part":           {Table: "documents", Column: "rank", Where: "rank > extract(year FROM now())"},
+	} {
+		key.ObjectType, key.Schema, key.IDColumn = "document", "public", "id"
+		err := sortkey.Check(t.Context(), r.pool, catalog.Table{SubjectType: "user", ObjectType: "document", ObjectID: catalog.Text}, key)
+		require.ErrorContains(t, err, fix)
+		require.NotContains(t, err.Error(), "\n")
+	}
+}
