@@ -38,9 +38,9 @@ BEGIN
     IF EXISTS (SELECT FROM _definition, jsonb_array_elements(tables) t WHERE t ->> 'format' IS NOT NULL) THEN
         RAISE EXCEPTION 'a newer release of fgaindex has upgraded the schema; upgrade this one';
     END IF;
-    RETURN NULL;
+    RETURN NEW;
 END $$;
-CREATE TRIGGER _refuse_format_1 BEFORE INSERT ON _indexers EXECUTE FUNCTION _refuse_format_1();
+CREATE TRIGGER _refuse_format_1 BEFORE INSERT ON _indexers FOR EACH ROW EXECUTE FUNCTION _refuse_format_1();
 
 -- The installed sort keys.
 CREATE TABLE _sort_keys (

@@ -139,7 +139,7 @@ func TestAFirstBuildStartsAgainIfItsTokenIsRejected(t *testing.T) {
 			starts.Add(1)
 		}
 		if starts.Load() < 2 {
-			body = bytes.Replace(body, []byte(`"continuation_token":"`), []byte(`"continuation_token":"=`), 1)
+			body = bytes.Replace(body, []byte(`"continuation_token":"`), []byte(`"continuation_token":"A`), 1)
 		}
 		request.Body, request.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
 		next.ServeHTTP(w, request)

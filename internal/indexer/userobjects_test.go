@@ -85,9 +85,9 @@ func TestGrantsOutlastANewShape(t *testing.T) {
 		require.Equal(t, "t f t f f", r.value(`SELECT concat_ws(' ',
 			has_column_privilege($1, 'fga.user_document_access', 'document_id', 'SELECT'),
 			has_column_privilege($1, 'fga.user_document_access', 'user_id', 'SELECT'),
-			has_function_privilege($1, 'fga.user_document_ids'::regproc, 'EXECUTE'),
-			has_function_privilege('public', 'fga.user_document_ids'::regproc, 'EXECUTE'),
-			has_function_privilege($1, 'fga.user_document_count'::regproc, 'EXECUTE'))`, role), change.flag)
+			has_function_privilege($1, to_regproc('fga.user_document_ids'), 'EXECUTE'),
+			has_function_privilege('public', to_regproc('fga.user_document_ids'), 'EXECUTE'),
+			has_function_privilege($1, to_regproc('fga.user_document_count'), 'EXECUTE'))`, role), change.flag)
 	}
 }
 

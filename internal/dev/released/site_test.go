@@ -104,6 +104,7 @@ func (s *site) spawn(program string, args ...string) *testenv.Process {
 	}
 	return testenv.Spawn(s, path, args, []string{
 		"FGAINDEX_CONFIG=testdata/fgaindex.yaml", "FGAINDEX_LAYOUT=" + s.layout,
+		"FGAINDEX_SYNC_WAIT=0", // so that a request can be made to fall back
 		"FGA_API_URL=" + s.store.Server.URL, "FGA_STORE_ID=" + s.store.ID, "DATABASE_URL=" + s.databaseURL,
 	})
 }

@@ -123,7 +123,8 @@ func (d database) checkSortKeys(ctx context.Context, t Table, found inspect.Tabl
 		}
 		indexed := catalog.Table{SubjectType: "user", ObjectType: t.Type, ObjectID: cmp.Or(idTypes[found.Columns[t.IDColumn].Type], catalog.Text)}
 		if err := sortkey.Check(ctx, d.pool, indexed, key); err != nil {
-			d.fail("sort key", fmt.Sprintf("role %s cannot keep %s", d.server.Role, key), err.Error())
+			cause, fix, _ := strings.Cut(err.Error(), "; ")
+			d.fail("sort key", fmt.Sprintf("role %s cannot keep %s: %s", d.server.Role, key, cause), fix)
 			continue
 		}
 		d.ok("sort key", "role %s can keep %s", d.server.Role, key)

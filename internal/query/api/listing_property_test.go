@@ -170,7 +170,7 @@ func TestRandomRequestsEqualPlainSQLOverOpenFGAsLists(t *testing.T) {
 			r.exec(editSQL, edits[i])
 		}
 		q, user, limit := newRandomRequest(random), pick(random, users...), pick(random, 1, 3, 7, 40, 150)
-		want := r.column(`SELECT replace(json_build_array(id, owner, notes, can_edit, owner)::text, ', ', ',') FROM (`+seenSQL+`) s WHERE `+
+		want := r.column(`SELECT to_json(ARRAY[to_json(id), to_json(owner), to_json(notes), to_json(can_edit), to_json(owner)])::text FROM (`+seenSQL+`) s WHERE `+
 			strings.Join(q.where, " AND ")+" ORDER BY "+strings.Join(q.order, ", "), lists[user]...)
 		path := fmt.Sprintf("/v1/%s?user=%s&limit=%d&%s", q.listing, user, limit, strings.Join(q.query, "&"))
 		read := func(n int, cursor string) answer {

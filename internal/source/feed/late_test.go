@@ -111,7 +111,7 @@ func TestNewChangesDoNotWaitForAReread(t *testing.T) {
 		return 0
 	})
 	<-held
-	time.Sleep(20 * time.Millisecond) // or else the revocation could be part of the last Write, for all that the log shows
+	time.Sleep(1100 * time.Millisecond) // or else the revocation could be part of a Write that the build saw, for all that the log shows
 	removed := time.Now()
 	r.remove(secret)
 	r.until("the revocation", func() bool { return !r.has(secret) })

@@ -110,7 +110,8 @@ func TestEachUserGetsAPlanThatSuitsThem(t *testing.T) {
 				for _, scan := range analyze(t, s, test.plan, after) {
 					work += max(1, scan.Rows+scan.Removed) * scan.Loops
 					walk := scan.Index == "documents_created_at_id_idx"
-					assert.True(t, scan.Condition != "" || scan.Type == "Bitmap Heap Scan" || walk && after == nil, "%s, %s: %+v", layout, test.user, scan)
+					ofEmptyTable := scan.Rows+scan.Removed == 0
+					assert.True(t, scan.Condition != "" || ofEmptyTable || scan.Type == "Bitmap Heap Scan" || walk && after == nil, "%s, %s: %+v", layout, test.user, scan)
 					assert.False(t, walk && (test.plan == fetchFew || test.plan == fetchAll), "%s, %s: %+v", layout, test.user, scan)
 				}
 				assert.Less(t, work, test.work, "%s, %s", layout, test.user)
