@@ -35,6 +35,12 @@ DECLARE
 m.{{.SubjectColumn}} {{if eq .SubjectID "text"}}IN (v.subject, '*'){{else}}= v.subject{{end}}
 {{- end}}
 
+{{/* The condition that the subject is in g.audience. With an IN list, Postgres may read all of the audience's members. */}}
+{{define "in audience" -}}
+(EXISTS (SELECT FROM {{.Members}} m WHERE m.{{.SubjectColumn}} = v.subject AND m.audience = g.audience OFFSET 0)
+{{- if eq .SubjectID "text"}} OR EXISTS (SELECT FROM {{.Members}} m WHERE m.{{.SubjectColumn}} = '*' AND m.audience = g.audience OFFSET 0){{end}})
+{{- end}}
+
 {{/* The condition that a row m of the hidden members, if it stands for an exception, closes an object to the subject. */}}
 {{define "is excepted" -}}
 m.{{.SubjectColumn}} = v.subject_text
@@ -43,7 +49,7 @@ m.{{.SubjectColumn}} = v.subject_text
 {{/* The condition that the subject has the relation on the object o.id. Each OFFSET 0 keeps a lookup from becoming a join. */}}
 {{define "allowed" -}}
 (EXISTS (SELECT FROM {{.Grants}} g WHERE g.{{.ObjectColumn}} = o.id AND g.relation = v.wanted
-            AND EXISTS (SELECT FROM {{.Members}} m WHERE {{template "is member" .}} AND m.audience = g.audience OFFSET 0) OFFSET 0)
+            AND {{template "in audience" .}} OFFSET 0)
         OR EXISTS (SELECT FROM {{.HiddenGrants}} g WHERE g.{{.ObjectColumn}} = o.id AND g.relation = v.wanted || ':open' OFFSET 0)
             AND NOT {{template "excepted" .}})
 {{- end}}

@@ -81,12 +81,16 @@ const hashedAudiences = 2000
 
 // inAudience is the condition that one of the subjects is in the audience of the grant a.
 func (r rows) inAudience(args *Args) string {
-	audiences := r.audiences(args)
-	found := "EXISTS (" + audiences + " AND m.audience = a.audience OFFSET 0)"
-	if r.hidden {
-		return found
+	var lookups []string
+	for i := range r.subjects { // with an IN list, Postgres may read all of the audience's members
+		one := r
+		one.subjects = r.subjects[i : i+1]
+		lookups = append(lookups, "EXISTS ("+one.audiences(args)+" AND m.audience = a.audience OFFSET 0)")
 	}
-	return fmt.Sprintf("((a.audience IN (%s LIMIT %d)) IS TRUE OR EXISTS (%[1]s OFFSET %[2]d) AND %s)", audiences, hashedAudiences, found)
+	if r.hidden {
+		return anyOf(lookups)
+	}
+	return fmt.Sprintf("((a.audience IN (%s LIMIT %d)) IS TRUE OR EXISTS (%[1]s OFFSET %[2]d) AND %s)", r.audiences(args), hashedAudiences, anyOf(lookups))
 }
 
 func (r rows) isObject(id ID) string {

@@ -60,11 +60,22 @@ WITH RECURSIVE tree(oid) AS (
 (tgenabled = 'A' OR tgenabled = 'O' AND NOT EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = tgrelid OFFSET 0))
 {{- end}}
 
+{{/* The versions of the catalog's rows for a table c, its trigger t and its columns. */}}
+{{define "versions" -}}
+c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin, ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
+        {{if .AnyUpdate}}attnum > 0 ORDER BY attnum{{else}}attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[]) ORDER BY attname{{end}})
+{{- end}}
+
+{{/* The signature of a table with no partition, heir or policy, at half the cost. NULL for any other. */}}
+{{define "plain signature" -}}
+(SELECT concat_ws(' ', {{template "versions" .}}) FROM pg_class c, pg_trigger t
+    WHERE c.oid = to_regclass({{literal .Key.QuotedTable}}) AND NOT relhassubclass AND NOT relrowsecurity
+        AND tgrelid = c.oid AND tgname = '{{.Trigger}}' AND {{template "fires"}})
+{{- end}}
+
 {{/* Changes whenever rows may have changed unseen. It is NULL while some part of the table has no working trigger. */}}
 {{define "signature" -}}
-(SELECT CASE WHEN bool_and(t.xmin IS NOT NULL) THEN string_agg(concat_ws(' ', c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin,
-        ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
-            {{if .AnyUpdate}}attnum > 0 ORDER BY attnum{{else}}attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[]) ORDER BY attname{{end}}),
+(SELECT CASE WHEN bool_and(t.xmin IS NOT NULL) THEN string_agg(concat_ws(' ', {{template "versions" .}},
         CASE WHEN c.relrowsecurity THEN ARRAY(SELECT xmin FROM pg_policy WHERE polrelid = c.oid ORDER BY polname) END), ', ' ORDER BY c.oid) END
     FROM ({{template "tree" .}} SELECT oid FROM tree) tree, LATERAL (SELECT oid, xmin, relrowsecurity FROM pg_class WHERE oid = tree.oid OFFSET 0) c
     LEFT JOIN LATERAL (SELECT xmin FROM pg_trigger WHERE tgrelid = c.oid AND tgname = '{{.Trigger}}' AND {{template "fires"}} OFFSET 0) t ON true)

@@ -18,7 +18,7 @@ SELECT m.audience FROM {{.Members}} m WHERE {{template "is member" .}}
 {{- end}}
 
 {{define "read state" -}}
-    SELECT r.signature = {{template "signature" .}}, r.problem,
+    SELECT r.signature = {{template "plain signature" .}}, r.problem,
         ARRAY(SELECT id FROM {{.Own "queue"}} ORDER BY id LIMIT {{.MaxQueued}}),
         ARRAY(SELECT g.id FROM {{.HiddenMembers}} m, LATERAL (SELECT g.{{.ObjectColumn}} AS id FROM {{.HiddenGrants}} g
             WHERE g.audience = m.audience AND g.relation = v.wanted || ':except' OFFSET 0) g WHERE {{template "is excepted" .}}),
@@ -27,6 +27,8 @@ SELECT m.audience FROM {{.Members}} m WHERE {{template "is member" .}}
     INTO v.trusted, v.problem, v.queued, v.skipped, v.audiences, v.has_nulls FROM {{.Registry}} r WHERE r.label = '{{.Label}}';
     IF v.problem <> '' THEN
         RAISE EXCEPTION 'sort key %: %', {{literal .Key.String}}, v.problem USING ERRCODE = 'object_not_in_prerequisite_state';
+    ELSIF v.trusted IS NULL THEN
+        v.trusted := (SELECT r.signature = {{template "signature" .}} FROM {{.Registry}} r WHERE r.label = '{{.Label}}');
     END IF;
     v.trusted := coalesce(v.trusted, false) AND cardinality(v.queued) < {{.MaxQueued}};
     IF v.trusted AND v.queued <> '{}' THEN
