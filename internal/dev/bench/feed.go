@@ -57,11 +57,10 @@ func (p *pages) requireAdded(layout string, since int64) {
 	}
 }
 
-// busyFeed times revocations at 5,000 tuples a second, and the lag while writers saturate OpenFGA.
-func (p *pages) busyFeed(name, layout string) {
-	const saturated, pacedTuples, revocations = 45 * time.Second, 5000, 20
-	first := p.added.Load()
-	stop := p.importAt(pacedTuples / tuplesPerWrite)
+// revocations times some while so many tuples a second are written.
+func (p *pages) revocations(name, layout string, tuplesPerSecond rate.Limit) {
+	const revocations = 20
+	defer p.importAt(tuplesPerSecond / tuplesPerWrite)()
 	time.Sleep(window)
 	var writes, delays timings
 	before, began := p.added.Load(), time.Now()
@@ -72,16 +71,28 @@ func (p *pages) busyFeed(name, layout string) {
 		write, visible := p.toggle(layout, key, false, "visitor", document)
 		writes, delays = append(writes, write), append(delays, visible)
 	}
-	perSecond := func() float64 { return float64(p.added.Load()-before) / time.Since(began).Seconds() }
-	p.report.within(fmt.Sprintf("%sa revocation at %.0f tuples/s", name, perSecond()), delays.median(), "one poll + 3 Writes", poll+3*writes.median(), 1)
-	stop()
+	p.report.within(fmt.Sprintf("%sa revocation at %.0f tuples/s", name, p.addedPerSecond(before, began)),
+		delays.median(), "one poll + 3 Writes", poll+3*writes.median(), 1)
+}
 
-	stop = p.writeAt(rate.Inf, tuplesPerWrite)
+func (p *pages) addedPerSecond(before int64, began time.Time) float64 {
+	return float64(p.added.Load()-before) / time.Since(began).Seconds()
+}
+
+// busyFeed times revocations on a busy store, and the lag while writers saturate OpenFGA.
+func (p *pages) busyFeed(name, layout string) {
+	const saturated = 45 * time.Second
+	first := p.added.Load()
+	p.revocations(name, layout, 2500)
+	p.revocations(name, layout, 5000)
+
+	stop := p.writeAt(rate.Inf, tuplesPerWrite)
 	var lags timings
-	for before, began = p.added.Load(), time.Now(); time.Since(began) < saturated; time.Sleep(100 * time.Millisecond) {
+	before, began := p.added.Load(), time.Now()
+	for ; time.Since(began) < saturated; time.Sleep(100 * time.Millisecond) {
 		lags = append(lags, value[time.Duration](p.site, layout, `SELECT clock_timestamp() - synced_at FROM {schema}.status`))
 	}
-	name += fmt.Sprintf("saturated at %.0f tuples/s, ", perSecond())
+	name += fmt.Sprintf("saturated at %.0f tuples/s, ", p.addedPerSecond(before, began))
 	stop()
 	drain := timed(func() { p.synced(layout) })
 	p.requireAdded(layout, first)

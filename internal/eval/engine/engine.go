@@ -119,7 +119,7 @@ func (e *Engine) Load(t tuple.Tuple) {
 	}
 }
 
-// Build evaluates everything that was loaded.
+// Build evaluates everything that was loaded. It uses no names, so another goroutine may add some meanwhile.
 func (e *Engine) Build() {
 	for _, o := range e.types {
 		for _, edges := range o.edges {

@@ -145,17 +145,17 @@ func withoutGains(current, old engine.Value, sets *set.Algebra) engine.Value {
 	return engine.Combine(current, old, sets.Intersect)
 }
 
-// Resume prepares a loaded index to go on from the rows that are stored, with the backlog that
+// Resume is Load for an index that goes on from the rows that are stored, with the backlog that
 // the last writer left. It reports false if the rows are damaged, and need Repair.
 func (x *Index) Resume(ctx context.Context, q postgres.Querier) (sound bool, err error) {
+	if err := x.loadWithRows(ctx, q); err != nil {
+		return false, err
+	}
 	pending, err := x.schema.Pending(ctx, q)
 	if err != nil {
 		return false, err
 	}
 	for i, t := range x.Tables {
-		if err := t.Restore(ctx, q); err != nil {
-			return false, err
-		}
 		objects, postponed := pending[t.ID]
 		edits, strays, err := t.Diff(ctx, q, append([]string{}, objects...))
 		if err != nil || strays > 0 {

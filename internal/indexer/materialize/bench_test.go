@@ -37,7 +37,6 @@ func BenchmarkRestart(b *testing.B) {
 			for b.Loop() {
 				x = newIndex()
 				require.NoError(b, postgres.Snapshot(ctx, pool, func(tx pgx.Tx) error {
-					require.NoError(b, x.Load(ctx, tx))
 					sound, err := x.Resume(ctx, tx)
 					require.True(b, sound)
 					return err

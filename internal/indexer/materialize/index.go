@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/fgaindex/fgaindex/internal/eval/engine"
@@ -98,6 +99,22 @@ func (x *Index) Load(ctx context.Context, q postgres.Querier) error {
 		return err
 	}
 	x.Build()
+	return nil
+}
+
+// loadWithRows is Load, and reads the stored rows while the engines evaluate.
+func (x *Index) loadWithRows(ctx context.Context, q postgres.Querier) error {
+	if err := x.schema.EachTuple(ctx, q, x.Add); err != nil {
+		return err
+	}
+	var building sync.WaitGroup
+	defer building.Wait()
+	building.Go(x.Build)
+	for _, t := range x.Tables {
+		if err := t.Restore(ctx, q); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -79,7 +79,6 @@ func (s *stored) commit(b *pgx.Batch, written materialize.Written) {
 func (s *stored) crash() {
 	x, err := materialize.New(s.Schema, s.definition, s.index.Now(), slog.New(slog.DiscardHandler))
 	require.NoError(s, err)
-	require.NoError(s, x.Load(s.Context(), s.Pool))
 	sound, err := x.Resume(s.Context(), s.Pool)
 	require.NoError(s, err)
 	require.True(s, sound, "no audience may be left unused, and none may overlap")

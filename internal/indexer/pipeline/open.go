@@ -139,9 +139,6 @@ func (p *pipeline) prepare(seen ModelState, clock time.Time) (postgres.Definitio
 func (p *pipeline) resume(ctx context.Context, wanted postgres.Definition) (resumed bool, err error) {
 	p.SetActivity("loading the index from the mirror")
 	err = postgres.Snapshot(ctx, p.Pool, func(tx pgx.Tx) error {
-		if err := p.index.Load(ctx, tx); err != nil {
-			return err
-		}
 		resumed, err = p.index.Resume(ctx, tx)
 		return err
 	})
