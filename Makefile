@@ -47,6 +47,7 @@ test-versions: openfga
 
 lint:
 	golangci-lint run
+	go vet -tags=compat,install,record ./...
 
 # Each fuzz target in turn, for FUZZ.
 fuzz:

@@ -49,7 +49,7 @@ func (c *Column) isText() bool { return c.Element == "" && (c.Kind == "text" || 
 
 // inexact reports whether strings that differ can be equal in this column, as with citext, char(n) or a
 // collation that ignores case. To OpenFGA they are different ids, so an equality needs a second look.
-func (c *Column) inexact() bool { return c.isString && !(c.isText() && c.deterministic) }
+func (c *Column) inexact() bool { return c.isString && (!c.isText() || !c.deterministic) }
 
 // idType is empty for a column that cannot hold ids.
 func (c *Column) idType() catalog.IDType {

@@ -119,7 +119,7 @@ func newKey(t catalog.Table, setting catalog.SortKey, columns []column) (key, er
 		return key{}, fmt.Errorf("there is no column %s; name the id column in the file, as in {type: %s, table: %s.%s, id: my_id, column: %s}",
 			ddl.Identifier(setting.IDColumn), setting.ObjectType, setting.Schema, setting.Table, setting.Column)
 	case sorted.Name == "":
-		return key{}, fmt.Errorf("there is no column %s; correct the setting, or run ALTER TABLE %s ADD COLUMN %[1]s ...",
+		return key{}, fmt.Errorf("there is no column %s; correct the setting, or run ALTER TABLE %s ADD COLUMN %[1]s <type>",
 			ddl.Identifier(setting.Column), setting.QuotedTable())
 	case !known:
 		return key{}, fmt.Errorf("the id column %s is a %s; name one of type text, uuid or bigint under id", setting.IDColumn, id.Type)
