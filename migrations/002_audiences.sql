@@ -7,7 +7,7 @@ DECLARE
     typed text COLLATE "C" := $1;
 BEGIN
     IF strpos(typed, ':') = 0 THEN
-        RAISE EXCEPTION 'synced_at needs a subject with its type, such as user:anne' USING ERRCODE = 'invalid_parameter_value';
+        RAISE EXCEPTION 'give the subject with its type, such as user:anne' USING ERRCODE = 'invalid_parameter_value';
     ELSIF typed LIKE '%:%:%' THEN
         RAISE EXCEPTION 'no id holds a colon, but the one in % does', quote_literal(typed)
             USING ERRCODE = 'invalid_parameter_value', HINT = 'Give the type once, as in user:anne.';

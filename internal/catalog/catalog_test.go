@@ -96,3 +96,7 @@ func FuzzNameSurvivesQuoting(f *testing.F) {
 		require.Equal(t, names, again)
 	})
 }
+
+func TestOnlyNamesThatNeedQuotesKeepThem(t *testing.T) {
+	require.Equal(t, `ON public."user" (title, "createdAt", "a""b", "1st")`, Readable(`ON "public"."user" ("title", "createdAt", "a""b", "1st")`))
+}

@@ -80,7 +80,7 @@ var (
 )
 
 func parseConnectionString(s string) (Secret, error) {
-	const forms = "write postgres://user:password@host:5432/database, or host=… user=… dbname=…"
+	const forms = "write postgres://user@host:5432/database, or host=… user=… dbname=…"
 	switch m := postgresURL.FindStringSubmatch(s); {
 	case m != nil:
 		// Read as it stands, part of such a password would become a host or a database, and be logged.
@@ -91,6 +91,8 @@ func parseConnectionString(s string) (Secret, error) {
 		s = "postgres://" + m[1] + "/" + strings.Trim(m[2], "/") + m[3]
 	case strings.HasPrefix(s, "jdbc:"):
 		return "", errors.New("this is a JDBC URL: remove jdbc: from its start")
+	case strings.HasPrefix(s, "postgresql+"), strings.HasPrefix(s, "postgres+"):
+		return "", errors.New("this URL names a driver: write postgres:// at its start")
 	case semicolons.MatchString(s):
 		return "", errors.New("Postgres does not separate settings with semicolons: " + forms) //nolint:staticcheck // a proper noun
 	case !keyword.MatchString(s):

@@ -57,3 +57,19 @@ func TestWhatASortKeyLacksComesWithItsFix(t *testing.T) {
 		require.NotContains(t, err.Error(), "\n")
 	}
 }
+
+func TestAPageFailsWhileItsColumnIsMissing(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.write("document:a#viewer@user:anne")
+	r.exec(`CREATE TABLE documents AS SELECT 'a' AS id, 1 AS rank`)
+	stop := r.start(byRank...)
+	r.synced()
+	r.folded()
+	stop()
+	for _, column := range []string{"id", "rank"} {
+		r.exec(`ALTER TABLE documents RENAME ` + column + ` TO other`)
+		_, err := r.pool.Exec(r.Context(), `SELECT fga.user_document_by_rank('anne', 'can_view')`)
+		require.ErrorContains(t, err, column)
+		r.exec(`ALTER TABLE documents RENAME other TO ` + column)
+	}
+}

@@ -176,7 +176,9 @@ func TestASortKeyOutlastsWhatHappensToItsTable(t *testing.T) {
 
 	r.exec(`ALTER TABLE documents RENAME rank TO place; UPDATE documents SET place = -place`)
 	r.until(`SELECT problem LIKE 'there is no column "rank";%' FROM fga._sort_keys`)
+	r.until(`SELECT activity LIKE 'sort key document=public.documents.rank: %ALTER TABLE public.documents ADD COLUMN rank%' FROM fga.status`)
 	r.exec(`ALTER TABLE documents RENAME place TO rank; ALTER TABLE documents ALTER rank TYPE text`)
+	r.until(`SELECT activity = '' FROM fga.status`)
 	r.until(`SELECT bool_and(setting ->> 'key_type' = 'text') FROM fga._sort_keys`)
 	r.folded()
 	r.requirePages("anne", "true", 4)

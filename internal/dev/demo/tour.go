@@ -28,10 +28,6 @@ func (s *stack) tour(ctx context.Context) error {
 	if err := s.showDocuments(ctx); err != nil {
 		return err
 	}
-	var contract string
-	if err := s.db.QueryRow(ctx, "SELECT id FROM documents WHERE folder_id = 'legal/contracts' ORDER BY created_at DESC LIMIT 1").Scan(&contract); err != nil {
-		return err
-	}
 	share := folderGrant("anne", "finance")
 	const afterSync = " in OpenFGA.\nAfter SELECT fga.wait_for_sync(), the same query gives:"
 	for _, step := range []struct {
@@ -42,8 +38,8 @@ func (s *stack) tour(ctx context.Context) error {
 			func() error { return errors.Join(s.store.Write(ctx, tuple.Tuple{Key: share}), s.waitForSync(ctx)) }},
 		{"Revoke it: delete " + share.String() + afterSync,
 			func() error { return errors.Join(s.store.Delete(ctx, share), s.waitForSync(ctx)) }},
-		{"Share the newest contract with her, by sending the same Write to queryapi.\nWith no wait at all, the query gives:",
-			func() error { return s.shareDocument(ctx, contract, "anne") }},
+		{"Create a contract, and share it with her by sending the Write to queryapi.\nWith no wait at all, the query gives:",
+			func() error { return s.createAndShare(ctx) }},
 	} {
 		s.printf("\n%s\n", step.title)
 		if err := step.run(); err != nil {
@@ -54,6 +50,23 @@ func (s *stack) tour(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// createAndShare fails unless the new document at once heads anne's page.
+func (s *stack) createAndShare(ctx context.Context) error {
+	const id, title = "contract", "A new contract"
+	_, err := s.db.Exec(ctx, `INSERT INTO documents (id, title, created_at, folder_id, internal_notes) VALUES ($1, $2, now(), 'legal/contracts', '')`, id, title)
+	if err == nil {
+		err = s.shareDocument(ctx, id, "anne")
+	}
+	if err != nil {
+		return err
+	}
+	var newest string
+	if err := s.db.QueryRow(ctx, myDocuments).Scan(&newest, nil); err != nil || newest == title {
+		return err
+	}
+	return fmt.Errorf("anne's newest document is %q, not the one that was just shared", newest)
 }
 
 func folderGrant(user, folder string) tuple.Key {

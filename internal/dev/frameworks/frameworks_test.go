@@ -54,10 +54,9 @@ func testFramework(t *testing.T, app *project) {
 
 	app.run(t, app.migrate...)
 	share(t, store, column(t, db, insertDocuments))
-	startIndexer(t, app.env)
+	startIndexer(t, db, app.env)
 
 	objects, triggers := column(t, db, listObjects), column(t, db, listTriggers)
-	require.NotEmpty(t, triggers)
 	app.run(t, app.migrate...)
 	require.Equal(t, objects, column(t, db, listObjects), "the migration changed the schema fga")
 	require.Equal(t, triggers, column(t, db, listTriggers), "the migration changed the triggers")
@@ -84,7 +83,7 @@ func TestCompatOtherMigrations(t *testing.T) {
 	require.NoError(t, err)
 	column(t, db, string(table))
 	share(t, store, column(t, db, insertDocuments))
-	startIndexer(t, shell.env)
+	startIndexer(t, db, shell.env)
 
 	dump := shell.run(t, "sh", "-c", regexp.MustCompile(`(?m)^pg_dump .*$`).FindString(manual(t)))
 	require.Contains(t, dump, "CREATE TABLE public.documents")
@@ -125,13 +124,16 @@ func share(t *testing.T, store *testenv.Store, ids []string) {
 }
 
 // startIndexer runs the page's own command.
-func startIndexer(t *testing.T, env []string) {
+func startIndexer(t *testing.T, db *pgx.Conn, env []string) {
 	command := regexp.MustCompile(`(?m)^indexer (run .*)$`).FindStringSubmatch(manual(t))
 	require.NotNil(t, command)
 	addr := testenv.FreeAddr()
 	args := append(strings.Fields(strings.ReplaceAll(command[1], "'", "")), "--listen="+addr)
 	indexer := testenv.Spawn(t, testenv.Binary(t, "indexer"), args, env)
 	require.NoError(t, indexer.Await(t.Context(), func() error { return testenv.GetJSON(t.Context(), "http://"+addr+"/readyz", nil) }))
+	testenv.Eventually(t, func() error { // the trigger comes a moment after the build
+		return db.QueryRow(t.Context(), listTriggers).Scan(new(string))
+	})
 }
 
 // visible gives the documents that Check allows, newest first.

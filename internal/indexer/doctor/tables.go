@@ -100,6 +100,7 @@ func (d database) checkTables(ctx context.Context) {
 		switch {
 		case t.guessed && !hasID:
 		case errors.Is(err, inspect.ErrNoTable):
+			checked++
 			d.fail("table", fmt.Sprintf("there is no table %s for the type %s", strings.TrimPrefix(t.Schema+"."+t.Name, "."), t.Type),
 				"create it, or correct its name; names keep their case")
 		case !d.failed("table", err):

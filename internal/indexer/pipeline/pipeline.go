@@ -46,7 +46,7 @@ func (s *Store) Run(ctx context.Context, leaseEpoch int64) error {
 	writer := postgres.Writer{Schema: s.Schema, Pool: s.Pool, Epoch: leaseEpoch, History: &s.history}
 	p := &pipeline{
 		Store: s, writer: writer, wakeRelay: make(chan struct{}, 1),
-		sortKeys: &sortkey.Keeper{Writer: writer, Settings: s.Settings.SortKeys, KeepStored: s.storedSettings, Log: s.Log},
+		sortKeys: &sortkey.Keeper{Writer: writer, Settings: s.Settings.SortKeys, KeepStored: s.storedSettings, Log: s.Log, Report: s.setSortKeyFailure},
 	}
 	err := p.open(ctx)
 	if err == nil {

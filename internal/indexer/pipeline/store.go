@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -46,10 +47,11 @@ type Store struct {
 	failedReshape  failedReshape
 	rewound        bool // the database has lost commits, and no reset has said so yet
 
-	mu         sync.Mutex
-	activity   string
-	postponed  string
-	progressAt time.Time
+	mu             sync.Mutex
+	activity       string
+	postponed      string
+	sortKeyFailure string
+	progressAt     time.Time
 }
 
 // SetActivity says what long job is in hand, in the status and in the log. The empty string ends it.
@@ -78,11 +80,17 @@ func (s *Store) setPostponed(text string) {
 	s.postponed = text
 }
 
-// Postponed says why the tables do not yet have the shape that the settings ask for, if they do not.
+func (s *Store) setSortKeyFailure(text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sortKeyFailure = text
+}
+
+// Postponed says why the tables or the sort keys are not yet as the settings ask, if they are not.
 func (s *Store) Postponed() string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.postponed
+	return cmp.Or(s.postponed, s.sortKeyFailure)
 }
 
 func (s *Store) markProgress() {

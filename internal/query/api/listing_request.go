@@ -70,13 +70,16 @@ func (r route) readParameters(query string, members map[string]json.RawMessage) 
 	for _, name := range slices.Compact(names) {
 		filter, isFilter := r.listing.ParseFilterName(name)
 		isFilter = isFilter && r.paged
-		inBody := listing.Texts(members[name], isFilter)
+		inBody := listing.Texts(members[name], isFilter || name == "sort")
+		if name == "sort" && len(inBody) > 1 {
+			inBody = []string{strings.Join(inBody, ",")}
+		}
 		given := append(slices.DeleteFunc(values[name], func(text string) bool { return text == "" }), inBody...)
 		delete(values, name)
 		switch {
 		case !isFilter && !slices.Contains(r.parameters, name):
 			return nil, nil, resolver.Invalid("%q is not a parameter of this route; its parameters are: %s", name, strings.Join(r.parameterNames(), ", "))
-		case len(given) == 0 && inBody == nil:
+		case len(given) == 0 && (inBody == nil || !isFilter):
 		case slices.ContainsFunc(given, func(text string) bool { return !utf8.ValidString(text) || strings.ContainsRune(text, 0) }):
 			return nil, nil, resolver.Invalid("%s is not UTF-8 text", name)
 		case isFilter:

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/query/resolver"
 	"github.com/fgaindex/fgaindex/internal/storage/pager"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
@@ -29,7 +30,7 @@ func (l *Listing) Check(ctx context.Context, store *resolver.Store) error {
 	l.adviseStrings(t)
 	if t.RowSecurity {
 		l.log.Warn("row-level security applies to this role, so listings lack whatever its policies hide",
-			"advice", fmt.Sprintf("CREATE POLICY queryapi ON %s FOR SELECT TO %s USING (true)", t.Name, postgres.Role(store.Pool())))
+			"advice", catalog.Readable(fmt.Sprintf("CREATE POLICY queryapi ON %s FOR SELECT TO %s USING (true)", t.Name, postgres.Role(store.Pool()))))
 	}
 	return l.checkRelations(ctx, store, t)
 }
@@ -57,7 +58,7 @@ func (l *Listing) adviseIndexes(t *pager.Table) {
 		if !t.Indexable {
 			return fmt.Sprintf("%s takes no index of its own: add one to the table that it reads", t.Name)
 		}
-		return sql
+		return catalog.Readable(sql)
 	}
 	if !t.ID.Indexed {
 		l.log.Warn("the id has no index, so every page reads the whole table", "advice", advice(t.IndexSQL(l.ID)))

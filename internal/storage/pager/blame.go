@@ -80,7 +80,11 @@ func (q *Query) Blame(ctx context.Context, failure error) error {
 		}
 		for _, value := range c.Values {
 			if notA(c.valueType(), value) {
-				return BadConditionError(fmt.Sprintf("the filter %s needs a value of the type %s, which %q is not", c.Parameter(), c.valueType(), value))
+				problem := fmt.Sprintf("the filter %s needs a value of the type %s, which %q is not", c.Parameter(), c.valueType(), value)
+				if c.Column.Element != "" && c.Operator == Equal {
+					problem += "; to look for one element, use " + c.Column.Name + "[contains]"
+				}
+				return BadConditionError(problem)
 			}
 		}
 		return BadConditionError(fmt.Sprintf("the filter %s cannot be used, because the type %s has no such comparison", c.Parameter(), c.Column.Type))

@@ -11,6 +11,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
@@ -96,8 +98,11 @@ func (t *Table) readIndexes(ctx context.Context) error {
 		})
 	}
 	err := t.pool.SendBatch(ctx, p.batch).Close()
+	if postgres.HasCode(err, postgres.InsufficientPrivilege) {
+		return fmt.Errorf("%w; run %s", err, catalog.Readable("GRANT SELECT ON "+t.Name+" TO "+postgres.Role(t.pool)))
+	}
 	if raised, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return fmt.Errorf("cannot read, sort or filter %s as the listing says; check the role's rights, the columns' types, where and full-text: %w", t.Name, raised)
+		return fmt.Errorf("cannot read, sort or filter %s as the listing says; check the columns' types, where and full-text: %w", t.Name, raised)
 	}
 	return err
 }

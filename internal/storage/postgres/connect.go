@@ -70,7 +70,7 @@ func Ping(ctx context.Context, pool *pgxpool.Pool) error {
 func poolConfig(url, program, settings string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil { // pgx's own message quotes the URL, and cannot always find the password in it
-		return nil, errors.New("--database-url is neither a URL such as postgres://user:password@host/database nor a list of key=value")
+		return nil, errors.New("--database-url is neither a URL such as postgres://user@host/database nor a list of key=value")
 	}
 	config.PingTimeout = pingTimeout
 	if config.ConnConfig.ConnectTimeout == 0 {

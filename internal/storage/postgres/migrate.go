@@ -55,7 +55,7 @@ func (s Schema) Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	if HasCode(err, LockNotAvailable) || HasCode(err, deadlockDetected) {
 		return ErrLocked
 	}
-	if HasCode(err, insufficientPrivilege) {
+	if HasCode(err, InsufficientPrivilege) {
 		return fmt.Errorf("cannot create the index; have an administrator run CREATE SCHEMA %s AUTHORIZATION %s: %w", s.SQL("{schema}"), Role(pool), err)
 	}
 	if err != nil {

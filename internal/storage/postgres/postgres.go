@@ -8,6 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/fgaindex/fgaindex/internal/catalog"
 )
 
 // Querier is a pool, a connection or a transaction.
@@ -33,6 +35,10 @@ func (s Schema) explain(err error) error {
 	if HasCode(err, undefinedTable) {
 		return fmt.Errorf("schema %q %w; check --schema, or start `indexer run` or `indexer migrate`", string(s), ErrNoIndex)
 	}
+	if HasCode(err, InsufficientPrivilege) {
+		return fmt.Errorf("%w; run the indexer as the role that owns the schema, and for any other role run %s", err,
+			catalog.Readable(s.SQL(`GRANT USAGE ON SCHEMA {schema} TO <role>; GRANT SELECT ON ALL TABLES IN SCHEMA {schema} TO <role>`)))
+	}
 	if HasCode(err, duplicateStatement) || HasCode(err, unknownStatement) {
 		return fmt.Errorf("a pooler such as PgBouncer lost a prepared statement; add default_query_exec_mode=cache_describe to --database-url: %w", err)
 	}
@@ -42,7 +48,7 @@ func (s Schema) explain(err error) error {
 // The SQLSTATE codes that callers tell apart.
 const (
 	undefinedTable        = "42P01"
-	insufficientPrivilege = "42501"
+	InsufficientPrivilege = "42501"
 	duplicateStatement    = "42P05"
 	unknownStatement      = "26000"
 	readOnlyTransaction   = "25006"

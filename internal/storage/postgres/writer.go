@@ -132,7 +132,7 @@ func (w Writer) terminatePrevious(ctx context.Context) error {
 		b.Queue(asLoginRole)
 		b.Queue(`SELECT pg_terminate_backend(pid) FROM unnest($1::integer[]) pid`, pids)
 	})
-	if HasCode(err, insufficientPrivilege) {
+	if HasCode(err, InsufficientPrivilege) {
 		return fmt.Errorf("cannot end the last leader's transaction; give all indexers one Postgres role: %w", err)
 	}
 	return err

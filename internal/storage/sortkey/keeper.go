@@ -21,11 +21,13 @@ type Keeper struct {
 	Settings   []catalog.SortKey
 	KeepStored bool // take the installed keys for the settings
 	Log        *slog.Logger
+	Report     func(failure string) // is told why some key does not work, or the empty string
 
 	tables   []catalog.Table
 	working  []key
 	unwanted []registered
-	settled  bool // nothing is left to try
+	settled  bool   // nothing is left to try
+	failure  string // the last one since Install began
 	repair   bool
 	defined  map[string]bool    // the labels whose functions are up to date; replacing one costs every reader its plans
 	lockouts map[string]lockout // by label
@@ -42,7 +44,7 @@ func (p *Keeper) Install(ctx context.Context, tx pgx.Tx, tables []catalog.Table)
 	if p.defined == nil {
 		p.defined, p.lockouts, p.logged = map[string]bool{}, map[string]lockout{}, map[string]string{}
 	}
-	p.tables, p.working, p.unwanted, p.settled = tables, nil, nil, true
+	p.tables, p.working, p.unwanted, p.settled, p.failure = tables, nil, nil, true, ""
 	problems := map[string]string{} // by label, of the keys that stay
 	for _, t := range tables {
 		for _, setting := range p.settingsOf(t, registry) {
@@ -112,14 +114,17 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 		return true
 	}
 	p.settled = false
-	if errors.Is(err, context.Canceled) || p.logged[setting.String()] == err.Error() {
+	if errors.Is(err, context.Canceled) {
 		return false
 	}
-	p.logged[setting.String()] = err.Error()
+	level, cause := slog.LevelError, catalog.Readable(err.Error())
 	if postgres.HasCode(err, postgres.LockNotAvailable) {
-		p.Log.Warn(fmt.Sprintf("sort key %s: another transaction holds a lock that it needs; will try again", setting))
-	} else {
-		p.Log.Error(fmt.Sprintf("sort key %s: %v", setting, err))
+		level, cause = slog.LevelWarn, "another transaction holds a lock that it needs; will try again"
+	}
+	p.failure = fmt.Sprintf("sort key %s: %s", setting, cause)
+	if p.logged[setting.String()] != p.failure {
+		p.logged[setting.String()] = p.failure
+		p.Log.Log(context.Background(), level, p.failure)
 	}
 	return false
 }

@@ -46,8 +46,9 @@ func (k key) Rows() string {
 	if k.Key.Where != "" {
 		where = " WHERE (" + k.Key.Where + "\n)"
 	}
-	return fmt.Sprintf("(SELECT %s AS id, %s::%s AS key FROM %s%s)",
-		ddl.Identifier(k.Key.IDColumn), ddl.Identifier(k.Key.Column), k.Key.KeyType, k.Key.QuotedTable(), where)
+	// Unqualified, the name of a column that has been renamed would stand for a variable of the function, and raise no error.
+	return fmt.Sprintf("(SELECT %[1]s.%s AS id, %[1]s.%[3]s::%s AS key FROM %[1]s%[5]s)",
+		k.Key.QuotedTable(), ddl.Identifier(k.Key.IDColumn), ddl.Identifier(k.Key.Column), k.Key.KeyType, where)
 }
 
 func (k key) pageFunction() ddl.Object {

@@ -26,6 +26,7 @@ const (
 func (p *Keeper) Run(ctx context.Context) {
 	ticker := time.NewTicker(foldPause)
 	defer ticker.Stop()
+	defer p.Report("")
 	p.settled = p.settled && len(p.working)+len(p.unwanted) == 0
 	var installedAt time.Time
 	folded := map[string]int{} // since the last vacuum, by label
@@ -45,6 +46,7 @@ func (p *Keeper) Run(ctx context.Context) {
 			busy = busy || n >= foldRows/2
 			p.noteWork(k, err)
 		}
+		p.Report(p.failure)
 		if !busy {
 			select {
 			case <-ticker.C:
