@@ -135,6 +135,8 @@ func printReport(out io.Writer, storeID string, r reconcile.Report) {
 		fmt.Fprintf(out, "drift in %d tuples, %d rows and %d answers\n", len(r.Tuples), r.Rows, r.Checks)
 	case r.Inconclusive:
 		fmt.Fprintln(out, "tuples and rows agree, but the answers are not confirmed")
+	case r.SortKeyError != nil:
+		fmt.Fprintln(out, "they agree, but a sort key is not confirmed")
 	default:
 		fmt.Fprintln(out, "no drift")
 	}

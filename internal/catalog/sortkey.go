@@ -29,7 +29,8 @@ const (
 func ParseSortKey(s string) (SortKey, error) {
 	objectType, path, _ := strings.Cut(s, "=")
 	names, ok := SplitName(path)
-	if objectType = strings.TrimSpace(objectType); !ok || objectType == "" || len(names) < 2 || len(names) > 3 {
+	objectType = strings.TrimSpace(objectType)
+	if !ok || objectType == "" || len(names) < 2 || len(names) > 3 {
 		return SortKey{}, fmt.Errorf("%q is not TYPE=SCHEMA.TABLE.COLUMN, such as document=public.documents.created_at", s)
 	}
 	if len(names) == 2 {

@@ -37,7 +37,7 @@ func (x *Indexer) Verify(ctx context.Context, repair bool, each func(storeID str
 			s.useStoredSettingsAndPin(stored)
 			err = s.runRepair(ctx, postgres.Repair{Tuples: report.Tuples})
 		}
-		return errors.Join(err, inconclusive(report))
+		return errors.Join(err, inconclusive(report), report.SortKeyError)
 	})
 }
 

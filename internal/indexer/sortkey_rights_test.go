@@ -49,6 +49,7 @@ func TestWhatASortKeyLacksComesWithItsFix(t *testing.T) {
 		"--id-type document=uuid":  {Table: "typed", Column: "rank"},
 		"is not a table":           {Table: "shown", Column: "rank"},
 		"cannot sort":              {Table: "documents", Column: "shape"},
+		"such as the time":         {Table: "documents", Column: "rank", Where: "to_timestamp(rank) > 'now'"},
 		"move that part":           {Table: "documents", Column: "rank", Where: "rank > extract(year FROM now())"},
 	} {
 		key.ObjectType, key.Schema, key.IDColumn = "document", "public", "id"
@@ -71,5 +72,37 @@ func TestAPageFailsWhileItsColumnIsMissing(t *testing.T) {
 		_, err := r.pool.Exec(r.Context(), `SELECT fga.user_document_by_rank('anne', 'can_view')`)
 		require.ErrorContains(t, err, column)
 		r.exec(`ALTER TABLE documents RENAME other TO ` + column)
+	}
+}
+
+func TestAnIndexerCutOffWithTheTablesLockLetsGo(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.exec(`CREATE TABLE documents (id text, rank integer)`)
+	link := testenv.NewTCPProxy(t, r.database)
+	attaching := link.BlackHoleAt("FOR EACH ROW '")
+	r.start(append(byRank, "--database-url", link.URL)...)
+	defer link.Heal()
+	<-attaching
+	committing := link.BlackHoleAt("commit")
+	link.Heal()
+	<-committing
+	r.exec(`SET LOCAL lock_timeout = '20s'; INSERT INTO documents VALUES ('a', 1)`)
+}
+
+func TestAnotherTypeOfTheSameNameGivesANewKey(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.load(series(2, "document:d%d#viewer@user:anne"))
+	r.exec(`CREATE TYPE level AS ENUM ('low', 'high'); CREATE TABLE documents (id text, rank level); INSERT INTO documents VALUES ('d0', 'low'), ('d1', 'high')`)
+	r.start(byRank...)
+	r.synced()
+	r.folded()
+	for _, disposal := range []string{`ALTER TYPE level RENAME TO old`, `DROP TYPE level CASCADE`} {
+		reversed := r.value(`SELECT string_agg(quote_literal(l), ', ' ORDER BY l DESC) FROM unnest(enum_range(NULL::level)) l`)
+		before := r.value(`SELECT label FROM fga._sort_keys`)
+		r.exec(`CREATE TYPE next AS ENUM (` + reversed + `); ALTER TABLE documents ALTER rank TYPE next USING rank::text::next;` +
+			disposal + `; ALTER TYPE next RENAME TO level`)
+		r.until(`SELECT bool_and(label <> $1) FROM fga._sort_keys`, before)
+		r.folded()
+		r.requirePages("anne", "true", 1)
 	}
 }

@@ -164,6 +164,9 @@ func TestASortKeyOutlastsWhatHappensToItsTable(t *testing.T) {
 		`CREATE TABLE more AS SELECT 'd2' AS id, 5 AS rank; ALTER TABLE documents ATTACH PARTITION more FOR VALUES IN ('d2')`,
 		`ALTER TABLE rest DISABLE TRIGGER USER; UPDATE rest SET rank = 9; ALTER TABLE rest ENABLE TRIGGER USER`,
 		`ALTER TABLE documents RENAME id TO other; INSERT INTO documents VALUES ('d3', 3); ALTER TABLE documents RENAME other TO id`,
+		`ALTER SCHEMA fga RENAME TO aside; INSERT INTO documents VALUES ('d4', 4); ALTER SCHEMA aside RENAME TO fga`,
+		`ALTER TABLE documents RENAME TO old; CREATE TABLE documents (id text, rank integer) PARTITION BY LIST (id)`,
+		`ALTER TABLE documents ATTACH PARTITION old DEFAULT`,
 		`DROP TABLE documents; CREATE TABLE documents (id text, rank integer);` + fill,
 	} {
 		before := r.value(`SELECT coalesce(signature, '') FROM fga._sort_keys`)
@@ -175,8 +178,11 @@ func TestASortKeyOutlastsWhatHappensToItsTable(t *testing.T) {
 	}
 
 	r.exec(`ALTER TABLE documents RENAME rank TO place; UPDATE documents SET place = -place`)
-	r.until(`SELECT problem LIKE 'there is no column "rank";%' FROM fga._sort_keys`)
+	r.until(`SELECT problem LIKE 'there is no column rank;%' FROM fga._sort_keys`)
 	r.until(`SELECT activity LIKE 'sort key document=public.documents.rank: %ALTER TABLE public.documents ADD COLUMN rank%' FROM fga.status`)
+	require.ErrorContains(r, r.command(func(x *indexer.Indexer) error {
+		return x.Verify(r.Context(), false, func(string, reconcile.Report) {})
+	}), "was not compared")
 	r.exec(`ALTER TABLE documents RENAME place TO rank; ALTER TABLE documents ALTER rank TYPE text`)
 	r.until(`SELECT activity = '' FROM fga.status`)
 	r.until(`SELECT bool_and(setting ->> 'key_type' = 'text') FROM fga._sort_keys`)

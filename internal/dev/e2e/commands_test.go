@@ -29,7 +29,7 @@ func TestTheOneOffCommands(t *testing.T) {
 	var shown status
 	require.NoError(t, json.Unmarshal([]byte(run(0, "status", "--json")), &shown))
 	require.Equal(t, [2]string{"ready", s.store.ModelID}, [2]string{shown.State, shown.ModelID})
-	require.Contains(t, run(0, "verify"), "no drift")
+	require.Regexp(t, `(?s)comparing the rows of.*comparing the mirror.*no drift`, run(0, "verify"))
 	ignored := testenv.Spawn(t, testenv.Binary(t, "indexer"), []string{"plan", "--layout=compact"}, append(s.env(), "FGAINDEX_INDEX="))
 	require.Zero(t, ignored.Wait())
 	require.Contains(t, ignored.Output(), "count only beside --index")

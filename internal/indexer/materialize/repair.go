@@ -17,7 +17,8 @@ func Repair(ctx context.Context, tx pgx.Tx, t *layout.Table) (w Written, swept b
 		return nil, false, err
 	}
 	edits, strays, err := t.Diff(ctx, tx, nil)
-	if swept = strays > 0; swept && err == nil {
+	swept = strays > 0
+	if swept && err == nil {
 		if err := t.Sweep(ctx, tx); err != nil {
 			return nil, false, err
 		}

@@ -62,6 +62,8 @@ type Report struct {
 	CheckError error // the last of its errors
 	// Inconclusive is set when so many Checks failed that the sample shows nothing.
 	Inconclusive bool
+	// SortKeyError says why some sort key could not be compared.
+	SortKeyError error
 }
 
 // Drift reports whether anything was wrong.
@@ -170,7 +172,16 @@ func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pend
 	if effect.Strays > 0 {
 		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
 	}
-	wrongKeys, err := sortkey.Verify(ctx, tx, t.Table, func(line string) { r.example("%s", line) })
-	r.Rows += wrongKeys + effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
+	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
+	keys, err := sortkey.Verify(ctx, tx, t.Table)
+	for _, key := range keys {
+		r.Rows += key.Wrong
+		if key.Wrong > 0 {
+			r.example("sort key %s is wrong for %d objects", key.Key, key.Wrong)
+		}
+		if key.Err != nil {
+			r.SortKeyError = fmt.Errorf("sort key %s was not compared: %w", key.Key, key.Err)
+		}
+	}
 	return err
 }

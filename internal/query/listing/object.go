@@ -41,7 +41,7 @@ func (l *Listing) Why(ctx context.Context, r Request, id string) (explain.Explan
 func (l *Listing) Users(ctx context.Context, r Request, id string) (page Users, err error) {
 	of := l.Name + " users"
 	after, err := parseCursor(r.Cursor, of)
-	if err = cmp.Or(err, l.admitObject(ctx, &r, id)); err != nil {
+	if err := cmp.Or(err, l.admitObject(ctx, &r, id)); err != nil {
 		return page, err
 	}
 	r.SubjectType = cmp.Or(r.SubjectType, catalog.DefaultSubjectType)

@@ -72,7 +72,8 @@ func (f *Feed) follow(ctx context.Context, confirmEnd bool) ([]openfga.Entry, er
 		}
 		entries = append(late, entries...)
 	}
-	if f.heldBack = nil; !atEnd {
+	f.heldBack = nil
+	if !atEnd {
 		entries, f.heldBack = cutAtWrite(entries, f.store.ChangePageSize())
 	} else if err := f.delay.observe(ctx, f.reader, entries, emptyAt); err != nil {
 		return nil, err

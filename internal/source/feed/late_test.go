@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
+	"slices"
 	"testing"
 	"time"
 
@@ -116,4 +117,21 @@ func TestNewChangesDoNotWaitForAReread(t *testing.T) {
 	r.remove(secret)
 	r.until("the revocation", func() bool { return !r.has(secret) })
 	r.locked(func() { require.True(t, r.synced.Before(removed)) })
+}
+
+func TestABacklogIsDeliveredInPieces(t *testing.T) {
+	t.Parallel()
+	const backlog = 15_000
+	r := newRig(t, testenv.SharedOpenFGA(t), time.Second)
+	r.build()
+	for keys := range slices.Chunk(series(backlog, "document:d%d#viewer@user:anne"), 100) {
+		r.write(keys...)
+	}
+	r.start()
+	r.requireExact()
+	r.locked(func() {
+		for _, batch := range r.batches {
+			require.Less(t, len(batch), backlog*2/3)
+		}
+	})
 }

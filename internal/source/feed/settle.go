@@ -86,7 +86,8 @@ func (f *Feed) settle(ctx context.Context, entries, overdue []openfga.Entry) (ba
 			return batch, err
 		}
 		// A Read that is ahead of the log can show half of a Write. Following on fetches the other half.
-		if entries, err = f.follow(ctx, false); err != nil {
+		entries, err = f.follow(ctx, false)
+		if err != nil {
 			return batch, err
 		}
 	}

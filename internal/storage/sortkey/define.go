@@ -23,6 +23,11 @@ func (k key) define(ctx context.Context, tx pgx.Tx, upToDate bool, log *slog.Log
 	if err := tx.QueryRow(ctx, k.render("exists")).Scan(&hasQueue, &hasCopy); err != nil || hasQueue && hasCopy && upToDate {
 		return err
 	}
+	if !hasQueue || !hasCopy {
+		if err := layout.WarnSubscribers(ctx, tx, k.Table, log); err != nil {
+			return err
+		}
+	}
 	statements := []string{k.render("enqueue"), k.render("upkeep")}
 	if !hasQueue {
 		statements = append(statements, k.render("create queue"))

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -32,7 +33,8 @@ func rolledBack(ctx context.Context, db Database, fn func(pgx.Tx) error) error {
 	if err != nil {
 		return err
 	}
-	if err = ddl.Run(ctx, tx, briefLockWait); err == nil {
+	err = ddl.Run(ctx, tx, briefLockWait)
+	if err == nil {
 		err = fn(tx)
 	}
 	return errors.Join(err, tx.Rollback(ctx))
@@ -89,6 +91,7 @@ type column struct {
 	Collation  string // a COLLATE clause, or empty
 	Operators  string // the schema that has those of an extension's type, or empty
 	Virtual    bool   // generated when it is read, so a trigger does not see it
+	OwnType    uint32 // the oid of a type that is not built in: a migration may give its name to another
 }
 
 var idTypes = map[string]catalog.IDType{
@@ -128,13 +131,16 @@ func newKey(t catalog.Table, setting catalog.SortKey, columns []column) (key, er
 	}
 	setting.KeyType = sorted.Type
 	digest := sha256.Sum256(fmt.Appendf(nil, "%q", []string{
-		t.Schema, fmt.Sprint(t.ID), setting.String(), setting.IDColumn, setting.Where, sorted.Type, sorted.Collation, id.Collation,
+		t.Schema, fmt.Sprint(t.ID), setting.String(), setting.IDColumn, setting.Where, sorted.Type, fmt.Sprint(sorted.OwnType), sorted.Collation, id.Collation,
 	}))
 	return key{
 		Table: t, Key: setting, KeyCollation: sorted.Collation, IDCollation: id.Collation, Label: fmt.Sprintf("%x", digest[:6]),
 		SearchPath: strings.Join(append(path, "pg_temp"), ", "), AnyUpdate: setting.Where != "" || sorted.Virtual || id.Virtual,
 	}, nil
 }
+
+// relativeTime finds the literals that Postgres turns into a time when it plans a statement.
+var relativeTime = regexp.MustCompile(`(?i)'(now|today|tomorrow|yesterday)'`)
 
 // try fails unless the key's functions could sort the table's rows, and its trigger could see each change to them.
 func (k key) try(ctx context.Context, tx pgx.Tx) error {
@@ -144,7 +150,7 @@ func (k key) try(ctx context.Context, tx pgx.Tx) error {
 		err = ddl.Run(ctx, tx, k.render("try where"))
 	}
 	switch {
-	case postgres.HasCode(err, notImmutable), postgres.HasCode(err, hasSubquery):
+	case postgres.HasCode(err, notImmutable), postgres.HasCode(err, hasSubquery), relativeTime.MatchString(k.Key.Where):
 		return errors.New("its where depends on more than the row, such as the time or another table; move that part to your query or listing")
 	case err != nil:
 		return fmt.Errorf("cannot sort the table's rows; correct the column or the where, in which functions need their schema: %w", err)

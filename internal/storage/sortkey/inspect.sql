@@ -17,7 +17,8 @@ WITH RECURSIVE types AS (
     UNION ALL SELECT attname, attcollation, attgenerated, t.typbasetype FROM types JOIN pg_type t USING (oid) WHERE t.typtype = 'd')
 SELECT attname::text, CASE WHEN built_in THEN format_type(t.oid, -1) ELSE format('%s.%I', t.typnamespace::regnamespace, t.typname) END,
     coalesce((SELECT format(' COLLATE %s.%I', collnamespace::regnamespace, collname) FROM pg_collation WHERE oid = attcollation), ''),
-    CASE WHEN NOT built_in AND t.typtype = 'b' THEN t.typnamespace::regnamespace::text ELSE '' END, attgenerated = 'v'
+    CASE WHEN NOT built_in AND t.typtype = 'b' THEN t.typnamespace::regnamespace::text ELSE '' END, attgenerated = 'v',
+    CASE WHEN built_in THEN 0::oid ELSE t.oid END
 FROM types JOIN pg_type t USING (oid), LATERAL (SELECT t.typnamespace = 'pg_catalog'::regnamespace) b(built_in) WHERE t.typtype <> 'd' ORDER BY attname
 {{- end}}
 
@@ -60,9 +61,10 @@ WITH RECURSIVE tree(oid) AS (
 (tgenabled = 'A' OR tgenabled = 'O' AND NOT EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = tgrelid OFFSET 0))
 {{- end}}
 
-{{/* The versions of the catalog's rows for a table c, its trigger t and its columns. */}}
+{{/* The versions of the catalog's rows for a table c, its trigger t, the index's schema and the table's columns. */}}
 {{define "versions" -}}
-c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin, ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
+c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin, (SELECT xmin FROM pg_namespace WHERE nspname = {{literal .Schema}}),
+    ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
         {{if .AnyUpdate}}attnum > 0 ORDER BY attnum{{else}}attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[]) ORDER BY attname{{end}})
 {{- end}}
 

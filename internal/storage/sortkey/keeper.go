@@ -57,7 +57,8 @@ func (p *Keeper) Install(ctx context.Context, tx pgx.Tx, tables []catalog.Table)
 				if !r.keeps(t, setting) || r.Problem == problemRemoved {
 					continue
 				}
-				if problems[r.Label] = err.Error(); postgres.HasCode(err, postgres.LockNotAvailable) {
+				problems[r.Label] = catalog.Readable(err.Error())
+				if postgres.HasCode(err, postgres.LockNotAvailable) {
 					problems[r.Label] = r.Problem
 				}
 			}
@@ -81,7 +82,8 @@ func (p *Keeper) settingsOf(t catalog.Table, registry []registered) []catalog.So
 	if p.KeepStored {
 		settings = nil
 		for _, r := range registry {
-			if r.Setting.KeyType = ""; r.Problem != problemRemoved && !slices.Contains(settings, r.Setting) {
+			r.Setting.KeyType = ""
+			if r.Problem != problemRemoved && !slices.Contains(settings, r.Setting) {
 				settings = append(settings, r.Setting)
 			}
 		}

@@ -16,7 +16,10 @@ DECLARE
     old_id {{.ObjectID}};
     new_id {{.ObjectID}};
 BEGIN
-    BEGIN -- a renamed column must not fail the write; this block writes nothing, so it takes no transaction id
+    BEGIN -- a renamed column or schema must not fail the write; this block writes nothing, so it takes no transaction id
+        IF to_regclass({{literal (.Own "queue")}}) IS NULL THEN
+            RETURN NULL;
+        END IF;
         new_id := NEW.{{$id}};
         IF TG_OP <> 'INSERT' THEN
             old_id := nullif(OLD.{{$id}}{{$exact}}, new_id);
@@ -39,8 +42,21 @@ BEGIN
 END {{template "quote"}}
 {{- end}}
 
+{{/* A table that was renamed keeps the trigger, and then cannot become a partition. Only its owner could drop that alone. */}}
+{{define "detach strays" -}}
+DO {{template "quote"}}
+BEGIN
+    IF EXISTS ({{template "tree" .}}
+        SELECT FROM pg_trigger WHERE tgfoid = to_regproc({{literal (.Own "enqueue")}}) AND tgrelid NOT IN (SELECT oid FROM tree)) THEN
+        DROP FUNCTION {{.Own "enqueue"}} CASCADE;
+    END IF;
+END {{template "quote"}};
+{{template "enqueue" .}}
+{{- end}}
+
 {{/* Partitions take the trigger from their parent. Its WHEN is always true: by naming the queue, it keeps that from being dropped alone. */}}
 {{define "attach" -}}
+{{template "detach strays" .}};
 DO {{template "quote"}}
 DECLARE
     part regclass;
@@ -58,6 +74,7 @@ BEGIN
 END {{template "quote"}}
 {{- end}}
 
+{{/* Whether the trigger fires, and whether it does so in every session. */}}
 {{define "is attached" -}}
-SELECT {{template "signature" .}} IS NOT NULL
+SELECT {{template "signature" .}} IS NOT NULL, NOT EXISTS (SELECT FROM pg_trigger WHERE tgname = '{{.Trigger}}' AND tgenabled <> 'A')
 {{- end}}

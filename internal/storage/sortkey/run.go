@@ -2,12 +2,14 @@ package sortkey
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/ddl"
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
@@ -93,13 +95,16 @@ func (p *Keeper) regain(ctx context.Context, k key) error {
 	if err := p.locking(ctx, k.Label, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("attach")) }); err != nil {
 		return err
 	}
-	var fires bool
-	if err := p.Writer.Pool.QueryRow(ctx, k.render("is attached")).Scan(&fires); err != nil {
+	var fires, always bool
+	if err := p.Writer.Pool.QueryRow(ctx, k.render("is attached")).Scan(&fires, &always); err != nil {
 		return err
 	}
+	enable := catalog.Readable("ALTER TABLE " + k.Key.QuotedTable() + " ENABLE ALWAYS TRIGGER " + k.Trigger())
 	if !fires {
-		return fmt.Errorf("a subscription writes the table without firing the trigger, so pages use the plain join; run ALTER TABLE %s ENABLE ALWAYS TRIGGER %s",
-			k.Key.QuotedTable(), k.Trigger())
+		return errors.New("a subscription writes the table without firing the trigger, so pages use the plain join; run " + enable)
+	}
+	if !always {
+		p.Log.Warn(fmt.Sprintf("sort key %s misses writes made under session_replication_role = replica; if you make any, have the table's owner run %s", k.Key, enable))
 	}
 	// This may take long, so it does not hold the writer. It only adds to the queue.
 	return pgx.BeginTxFunc(ctx, p.Writer.Pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted, AccessMode: pgx.ReadWrite}, func(tx pgx.Tx) error {
@@ -122,7 +127,8 @@ func (p *Keeper) locking(ctx context.Context, label string, fn func(pgx.Tx) erro
 		return last.err
 	}
 	err := p.Writer.Write(ctx, func(tx pgx.Tx) error {
-		if err := ddl.Run(ctx, tx, briefLockWait); err != nil {
+		// If this process is cut off before its COMMIT, Postgres must not keep the application waiting.
+		if err := ddl.Run(ctx, tx, briefLockWait, `SET LOCAL idle_in_transaction_session_timeout = '1s'`); err != nil {
 			return err
 		}
 		return fn(tx)

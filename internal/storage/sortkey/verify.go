@@ -2,7 +2,6 @@ package sortkey
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/jackc/pgx/v5"
 
@@ -11,32 +10,32 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
-// Verify compares a table's installed keys with the application's rows and with the grants. It counts the objects
-// and the totals that are wrong, and reports a line for each key that has any, or that could not be compared.
-func Verify(ctx context.Context, tx pgx.Tx, t catalog.Table, report func(line string)) (wrong int, err error) {
+// Finding is what Verify says of one key.
+type Finding struct {
+	Key   catalog.SortKey
+	Wrong int   // objects and totals
+	Err   error // why it could not be compared
+}
+
+// Verify compares a table's installed keys with the application's rows and with the grants.
+func Verify(ctx context.Context, tx pgx.Tx, t catalog.Table) (findings []Finding, err error) {
 	if t.Outdated() {
-		return 0, nil
+		return nil, nil
 	}
 	registry, err := readRegistry(ctx, tx, postgres.Schema(t.Schema))
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	for _, r := range registry {
-		if r.TableID != t.ID || r.Problem == problemRemoved {
-			continue
+		if r.TableID == t.ID && r.Problem != problemRemoved {
+			wrong, err := drift(ctx, tx, t, r.Setting)
+			findings = append(findings, Finding{r.Setting, wrong, err})
 		}
-		n, err := drift(ctx, tx, t, r.Setting)
-		if err != nil {
-			report(fmt.Sprintf("sort key %s was not compared: %v", r.Setting, err))
-		} else if n > 0 {
-			report(fmt.Sprintf("sort key %s is wrong for %d objects", r.Setting, n))
-		}
-		wrong += n
 	}
-	return wrong, ctx.Err()
+	return findings, ctx.Err()
 }
 
-// drift is zero for a key whose copy pages do not trust at present.
+// drift is zero for a key whose copy pages do not trust at present, since they then use the plain join.
 func drift(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.SortKey) (wrong int, err error) {
 	k, err := inspect(ctx, tx, t, setting)
 	if err != nil {
