@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,7 +18,12 @@ import (
 	"github.com/fgaindex/fgaindex/internal/indexer/reconcile"
 )
 
-func main() { os.Exit(config.Execute(newRoot())) }
+func main() {
+	if os.Getenv("GOGC") == "" { // the heap is mostly the index, and by default garbage could take as much again
+		debug.SetGCPercent(50)
+	}
+	os.Exit(config.Execute(newRoot()))
+}
 
 // action is the body of a command.
 type action func(ctx context.Context, x *indexer.Indexer, settings *config.Indexer) error
