@@ -57,7 +57,7 @@ func (p *pages) listings(name, layout string) {
 		users[i] = p.members.draw()
 		words[i] = strings.TrimPrefix(server.page("documents", users[i], "").Items[0].Title, "Report ")
 	}
-	free, n := p.unauthorized(columns+matches+newest), 0
+	free, n := p.unauthorized(`SELECT * FROM (`+columns+matches+` OFFSET 0) d`+newest), 0 // unpinned, it may walk the whole sort index
 	both = sample(searches, 5, func() {
 		n = (n + 1) % searches
 		if len(server.page("documents", users[n], "&q="+words[n]).Items) == 0 {

@@ -79,6 +79,10 @@ func (p *audiencePlan) existing(w *target) *audience {
 	return nil
 }
 
+// cheapMove is the most entries that take a new audience when all their members are replaced, so that an old copy in a
+// search engine matches nobody new. More entries, as when a large folder moves, keep theirs and need no indexing again.
+const cheapMove = 1000
+
 // considerEditing changes an audience in place when that writes fewer rows than moving its entries. The votes
 // count the entries that need each target, and the most common one is tried. Joining an organization then
 // writes a row for each audience, not for each document.
@@ -99,8 +103,8 @@ func (p *audiencePlan) considerEditing(a *audience, votes map[*target]int) {
 	}
 	now, then := set.FromBase(a.members), set.FromBase(best.members)
 	leaving := p.sets.Minus(now, then).Len()
-	if leaving == a.members.Len() {
-		return // with none of its members it would be another audience, which must not get this one's name
+	if leaving == a.members.Len() && votes[best] <= cheapMove {
+		return
 	}
 	difference := leaving + p.sets.Minus(then, now).Len()
 	editCost, moveCost := difference, 2*votes[best]
