@@ -65,8 +65,8 @@ func TestSettingsAreCheckedAtStart(t *testing.T) {
 
 	log, err := r.start(documents, "--store-id=")
 	require.NoError(t, err, "the schema names the store")
-	assert.Contains(t, log, `(\"title\", \"id\")`)
-	assert.NotContains(t, log, `(\"created_at\", \"id\")`)
+	assert.Contains(t, log, `(title, id)`)
+	assert.NotContains(t, log, `(created_at, id)`)
 	assert.Contains(t, log, "add document#owner to the indexer's --index")
 	assert.NotContains(t, log, "row-level security")
 

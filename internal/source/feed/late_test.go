@@ -121,17 +121,21 @@ func TestNewChangesDoNotWaitForAReread(t *testing.T) {
 
 func TestABacklogIsDeliveredInPieces(t *testing.T) {
 	t.Parallel()
-	const backlog = 15_000
+	const backlog = 2000
 	r := newRig(t, testenv.SharedOpenFGA(t), time.Second)
 	r.build()
 	for keys := range slices.Chunk(series(backlog, "document:d%d#viewer@user:anne"), 100) {
 		r.write(keys...)
 	}
+	r.proxy.Inject(func(*http.Request) int { // a busy server, whose backlog takes longer to read than a batch may
+		time.Sleep(100 * time.Millisecond)
+		return 0
+	})
 	r.start()
 	r.requireExact()
 	r.locked(func() {
 		for _, batch := range r.batches {
-			require.Less(t, len(batch), backlog*2/3)
+			require.Less(t, len(batch), backlog)
 		}
 	})
 }
