@@ -28,7 +28,7 @@ func (c chart) write(path string) error {
 	var svg strings.Builder
 	draw := func(format string, args ...any) { fmt.Fprintf(&svg, format+"\n", args...) }
 
-	draw(`<svg xmlns="http://www.w3.org/2000/svg" width="780" height="%d" font-family="sans-serif" font-size="13" fill="#111827">`, bottom+30)
+	draw(`<svg xmlns="http://www.w3.org/2000/svg" width="960" height="%d" font-family="sans-serif" font-size="13" fill="#111827">`, bottom+30)
 	draw(`<rect width="100%%" height="100%%" fill="white"/><text x="12" y="24" font-size="15" font-weight="bold">%s</text>`, c.title)
 	draw(`<rect x="12" y="38" width="12" height="12" fill="%s"/><text x="30" y="49">queryapi</text>`, ours)
 	draw(`<rect x="110" y="38" width="12" height="12" fill="%s"/><text x="128" y="49">StreamedListObjects + ANY</text>`, theirs)
