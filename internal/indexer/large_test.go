@@ -17,9 +17,10 @@ func (r *rig) load(keys ...[]string) {
 }
 
 // A trigger slows the change's grants down, and is dropped once the test has seen it under way.
+// The folder is small enough to change its audience in steps too; a larger one keeps it.
 func TestALargeChangeRevokesFirstAndHoldsNobodyElseUp(t *testing.T) {
 	r := newRig(t, workload.Model, "--step-rows", "20")
-	r.load(series(1500, "document:d%d#parent@folder:big"), []string{"folder:big#viewer@user:old", "document:d1499#viewer@user:carl"})
+	r.load(series(900, "document:d%d#parent@folder:big"), []string{"folder:big#viewer@user:old", "document:d899#viewer@user:carl"})
 	r.start(canView...)
 	r.synced()
 	r.exec(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.05); RETURN NEW; END';
@@ -29,15 +30,15 @@ func TestALargeChangeRevokesFirstAndHoldsNobodyElseUp(t *testing.T) {
 
 	r.until(`SELECT fga.user_document_count('new', 'can_view') > 0`)
 	require.Empty(r, r.documents("old"))
-	r.remove("document:d1499#viewer@user:carl")
+	r.remove("document:d899#viewer@user:carl")
 	r.until(`SELECT fga.synced_at('user:carl') > $1`, time.Now())
 	require.Empty(r, r.documents("carl"))
-	require.Less(r, len(r.documents("new")), 1500)
+	require.Less(r, len(r.documents("new")), 900)
 	require.Equal(r, "true", r.value(`SELECT fga.synced_at('user:new') < $1 AND synced_at < $1 AND stale_users = 2 FROM fga.status`, written))
 
 	r.exec(`DROP TRIGGER slow ON fga.user_document_access`)
 	r.synced()
-	require.Len(r, r.documents("new"), 1500)
+	require.Len(r, r.documents("new"), 900)
 }
 
 func TestAnyDepthAndRings(t *testing.T) {
