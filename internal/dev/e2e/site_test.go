@@ -101,9 +101,10 @@ func (s *site) awaitStatus(t *testing.T, want string, holds func(status) bool) s
 	return now
 }
 
-// awaitSync waits until the index vouches for every write so far.
+// awaitSync waits until the index vouches for every write so far. It can vouch only for what OpenFGA's reads see.
 func (s *site) awaitSync(t *testing.T) {
 	t.Helper()
+	require.NoError(t, s.store.Server.AwaitReplica(t.Context()))
 	now := time.Now()
 	s.awaitStatus(t, "synced_at past "+now.String(), func(st status) bool { return st.SyncedAt.After(now) })
 }

@@ -88,6 +88,14 @@ func (s *OpenFGA) addReplica(t testing.TB, primary *Postgres) {
 	must(t, s.Restart(t.Context()))
 }
 
+// AwaitReplica waits until the server's reads see every write so far. Without a replica they always do.
+func (s *OpenFGA) AwaitReplica(ctx context.Context) error {
+	if s.Replica == nil {
+		return nil
+	}
+	return s.Replica.AwaitReplay(ctx)
+}
+
 // PauseReplay makes a replica stop applying the primary's commits. It returns once replay has stopped.
 func (p *Postgres) PauseReplay(t testing.TB) {
 	t.Helper()

@@ -42,8 +42,7 @@ func TestCompatPausedReplicaHidesChanges(t *testing.T) {
 		require.NoError(t, server.Call(t.Context(), "GET", "/stores/"+store.ID+"/changes", nil, &page))
 		return len(page.Changes)
 	}
-	// A Write reads the model from the replica.
-	testenv.Eventually(t, func() error { return store.Write(t.Context(), testenv.Tuples("document:a#viewer@user:anne")...) })
+	require.NoError(t, store.Write(t.Context(), testenv.Tuples("document:a#viewer@user:anne")...))
 	require.Eventually(t, func() bool { return changes() == 1 }, testenv.Patience, 10*time.Millisecond)
 
 	server.Replica.PauseReplay(t)

@@ -38,6 +38,7 @@ type Postgres struct {
 	account *syscall.Credential // whom the server runs as, if not the caller
 	args    []string
 	process *Process
+	primary *Postgres // of a replica
 
 	mu        sync.Mutex
 	databases []string // those to drop from a server that is not ours

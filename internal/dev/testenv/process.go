@@ -177,16 +177,20 @@ func (b *lockedBuffer) String() string {
 	return b.buffer.String()
 }
 
-var portsTaken sync.Map
+// reservedPorts holds a UDP socket on each port that FreeAddr has given. Test packages run side by side, and
+// this keeps them off each other's ports while a server is starting or halted.
+var reservedPorts sync.Map
 
 // FreeAddr gives a loopback "host:port" that nothing listens on, never the same one twice.
 // The port lies below the range of outgoing connections, so none takes it while a server restarts.
 func FreeAddr() string {
 	for range 1000 {
 		addr := net.JoinHostPort("127.0.0.1", strconv.Itoa(15000+rand.IntN(17000)))
-		if _, taken := portsTaken.LoadOrStore(addr, true); taken {
+		reservation, err := net.ListenPacket("udp", addr)
+		if err != nil {
 			continue
 		}
+		reservedPorts.Store(addr, reservation)
 		if listener, err := net.Listen("tcp", addr); err == nil && listener.Close() == nil {
 			return addr
 		}

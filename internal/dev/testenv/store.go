@@ -35,7 +35,7 @@ func (s *OpenFGA) NewStore(ctx context.Context, name, dsl string) (*Store, error
 			return nil, err
 		}
 	}
-	return store, nil
+	return store, s.AwaitReplica(ctx)
 }
 
 // DeleteStore deletes the store.
@@ -82,7 +82,7 @@ func (s *Store) writeModel(ctx context.Context, model json.RawMessage) (string, 
 		return "", err
 	}
 	s.ModelID = written.ID
-	return written.ID, nil
+	return written.ID, s.Server.AwaitReplica(ctx)
 }
 
 // Write adds tuples, 100 to a request.

@@ -57,9 +57,8 @@ func newRig(t *testing.T, server *testenv.OpenFGA, window time.Duration) *rig {
 	require.NoError(t, err)
 	r := &rig{T: t, store: store, proxy: testenv.NewHTTPProxy(t, server.URL), window: window, wanted: make(chan struct{}, 1)}
 	r.url = r.proxy.URL
-	testenv.Eventually(t, func() error { // a replica may not have the model yet
-		return store.Write(t.Context(), testenv.Tuples("document:first#viewer@user:anne")...)
-	})
+	require.NoError(t, store.Write(t.Context(), testenv.Tuples("document:first#viewer@user:anne")...))
+	require.NoError(t, server.AwaitReplica(t.Context()))
 	return r
 }
 
