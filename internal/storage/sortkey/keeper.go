@@ -26,9 +26,9 @@ type Keeper struct {
 	tables   []catalog.Table
 	working  []key
 	unwanted []registered
-	settled  bool   // nothing is left to try
-	failure  string // the last one since Install began
-	repair   bool
+	settled  bool               // nothing is left to try
+	failure  string             // the last one since Install began
+	repaired map[string]bool    // by label, since RequestRepair; nil until that is called
 	defined  map[string]bool    // the labels whose functions are up to date; replacing one costs every reader its plans
 	lockouts map[string]lockout // by label
 	logged   map[string]string  // the last failure of each key
@@ -101,7 +101,7 @@ func (p *Keeper) install(ctx context.Context, tx pgx.Tx, t catalog.Table, settin
 		if err := ddl.Run(ctx, tx, briefLockWait); err != nil {
 			return err
 		}
-		if err := k.define(ctx, tx, p.defined[k.Label] && !p.repair, p.Log); err != nil {
+		if err := k.define(ctx, tx, p.defined[k.Label] && !p.needsRepair(k), p.Log); err != nil {
 			return err
 		}
 		return ddl.Run(ctx, tx, ddl.BriefLockWait) // for the rest of the caller's transaction
@@ -132,4 +132,6 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 }
 
 // RequestRepair has Run compare every key with its table again.
-func (p *Keeper) RequestRepair() { p.repair = true }
+func (p *Keeper) RequestRepair() { p.repaired = map[string]bool{} }
+
+func (p *Keeper) needsRepair(k key) bool { return p.repaired != nil && !p.repaired[k.Label] }

@@ -72,7 +72,6 @@ func (p *Keeper) reinstall(ctx context.Context) {
 	for _, k := range p.working {
 		p.noteWork(k, p.regain(ctx, k))
 	}
-	p.repair = false
 }
 
 // noteWork is note for a key that is installed. Somebody may have dropped one of its functions.
@@ -84,10 +83,11 @@ func (p *Keeper) noteWork(k key, err error) {
 
 // regain lets pages trust the copy of a table that may have changed unseen.
 func (p *Keeper) regain(ctx context.Context, k key) error {
-	if p.repair {
+	if p.needsRepair(k) {
 		if err := p.Writer.Write(ctx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("repair")) }); err != nil {
 			return err
 		}
+		p.repaired[k.Label] = true
 	}
 	if trusted, _, err := p.status(ctx, k); err != nil || trusted {
 		return err
