@@ -93,12 +93,13 @@ CREATE TABLE _candidates (LIKE _indexers INCLUDING ALL);
 
 -- Waiting for the index -------------------------------------------------------------------------------
 
--- What the feed has learned of OpenFGA's change log. It is written with _cursor.
+-- The parts of the cursor that seldom change. It is written with _cursor.
 CREATE TABLE _feed (
-    one    boolean PRIMARY KEY DEFAULT true CHECK (one),
-    anchor timestamptz,                  -- of an entry after the cursor; if that is gone, the log was rewound or pruned
-    delay  interval NOT NULL DEFAULT '0', -- how late entries reach the log
-    doubt  text NOT NULL DEFAULT ''      -- why the log may lack a write that was acknowledged a moment ago
+    one     boolean PRIMARY KEY DEFAULT true CHECK (one),
+    anchor  timestamptz,                   -- of an entry after the cursor; if that is gone, the log was rewound or pruned
+    delay   interval NOT NULL DEFAULT '0', -- how late entries reach the log
+    doubt   text NOT NULL DEFAULT '',      -- why the log may lack a write that was acknowledged a moment ago
+    rewound boolean NOT NULL DEFAULT false -- this database has lost commits, and no reset has said so yet
 );
 INSERT INTO _feed DEFAULT VALUES;
 

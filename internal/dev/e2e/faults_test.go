@@ -89,9 +89,7 @@ func testFaults(t *testing.T, c *cluster, random *rand.Rand) {
 			switch resets := copied.requireEqual(t, c.site); fault.name {
 			case modelChanged:
 			case failedOver:
-				require.Len(t, resets, 1)
-				// If the indexer that noticed loses the lease at once, the next knows only that a reset is owed.
-				require.Contains(t, []string{"the database was restored, or failed over", "events were turned on"}, resets[0])
+				require.Equal(t, []string{"the database was restored, or failed over"}, resets)
 			default:
 				require.Empty(t, resets, "this fault must not cost the consumers their caches")
 			}

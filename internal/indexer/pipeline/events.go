@@ -27,16 +27,14 @@ var eventOps = map[layout.ChangeKind]events.Op{
 
 // queueEvents queues the events for some rows, or a reset if there is a reason for one, and reports whether there were any.
 func (p *pipeline) queueEvents(b *pgx.Batch, written materialize.Written, reset string) bool {
-	wasOn := p.cursor.EventsOn // a rewind clears it, until the reset for that is committed
-	p.cursor.EventsOn = p.Publisher != nil
+	wasOn, rewound := p.cursor.EventsOn, p.cursor.Rewound
+	p.cursor.EventsOn, p.cursor.Rewound = p.Publisher != nil, false
 	switch {
 	case p.Publisher == nil:
 		return false
-	case wasOn:
-		p.rewound = false
-	case p.rewound:
+	case rewound:
 		reset = "the database was restored, or failed over"
-	case reset == "":
+	case !wasOn && reset == "":
 		reset = "events were turned on"
 	}
 	list := []events.Event{{Op: events.Reset, Reason: reset}}

@@ -83,7 +83,6 @@ func (p *pipeline) readState(ctx context.Context) (repair postgres.Repair, err e
 	err = p.writer.Open(ctx, func(tx pgx.Tx, rewound bool) (err error) {
 		if rewound {
 			p.Log.Warn("the database has been restored or has failed over; going on from what it holds, with a new epoch of events")
-			p.rewound = true
 		}
 		p.definition, err = p.Schema.Definition(ctx, tx)
 		if err != nil {

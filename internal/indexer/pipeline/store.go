@@ -45,7 +45,6 @@ type Store struct {
 	storedSettings bool // see UseStoredSettings
 	history        postgres.History
 	failedReshape  failedReshape
-	rewound        bool // the database has lost commits, and no reset has said so yet
 
 	mu             sync.Mutex
 	activity       string

@@ -26,6 +26,7 @@ type Cursor struct {
 	Conditional int          // tuples
 	SkippedIDs  int
 	EventsOn    bool  // the last commit kept the outbox
+	Rewound     bool  // the database has lost commits, and no reset has said so yet
 	EventSeq    int64 // of the last event
 	EventEpoch  string
 }
@@ -49,10 +50,10 @@ const stateColumns = `clock_timestamp(), EXISTS (SELECT FROM {schema}._repairs)`
 
 // Cursor reads the cursor.
 func (s Schema) Cursor(ctx context.Context, q Querier) (c Cursor, state DatabaseState, err error) {
-	err = q.QueryRow(ctx, s.SQL(`SELECT token, start_time, newest, anchor, delay, doubt,
+	err = q.QueryRow(ctx, s.SQL(`SELECT token, start_time, newest, anchor, delay, doubt, rewound,
 		synced_at, clock, conditional_tuples, skipped_ids, events_on, event_seq, event_epoch,
 		`+stateColumns+` FROM {schema}._cursor, {schema}._feed`)).Scan(
-		&c.Feed.Token, (*optionalTime)(&c.Feed.Start), (*optionalTime)(&c.Feed.Newest), (*optionalTime)(&c.Feed.Anchor), &c.Feed.Delay, &c.FeedDoubt,
+		&c.Feed.Token, (*optionalTime)(&c.Feed.Start), (*optionalTime)(&c.Feed.Newest), (*optionalTime)(&c.Feed.Anchor), &c.Feed.Delay, &c.FeedDoubt, &c.Rewound,
 		(*optionalTime)(&c.SyncedAt), (*optionalTime)(&c.Clock), &c.Conditional, &c.SkippedIDs, &c.EventsOn, &c.EventSeq, &c.EventEpoch,
 		&state.databaseTime, &state.RepairWanted)
 	state.localTime = time.Now()
@@ -63,11 +64,11 @@ func (s Schema) Cursor(ctx context.Context, q Querier) (c Cursor, state Database
 func (s Schema) SaveCursor(b *pgx.Batch, c Cursor, state *DatabaseState) {
 	args := pgx.NamedArgs{
 		"token": c.Feed.Token, "start": optionalTime(c.Feed.Start), "newest": optionalTime(c.Feed.Newest), "anchor": optionalTime(c.Feed.Anchor),
-		"delay": c.Feed.Delay, "doubt": c.FeedDoubt, "synced_at": optionalTime(c.SyncedAt), "clock": optionalTime(c.Clock),
+		"delay": c.Feed.Delay, "doubt": c.FeedDoubt, "rewound": c.Rewound, "synced_at": optionalTime(c.SyncedAt), "clock": optionalTime(c.Clock),
 		"conditional": c.Conditional, "skipped": c.SkippedIDs, "events_on": c.EventsOn, "event_seq": c.EventSeq,
 	}
-	b.Queue(s.SQL(`UPDATE {schema}._feed SET anchor = @anchor, delay = @delay, doubt = @doubt
-		WHERE (anchor, delay, doubt) IS DISTINCT FROM (@anchor::timestamptz, @delay::interval, @doubt::text)`), args)
+	b.Queue(s.SQL(`UPDATE {schema}._feed SET anchor = @anchor, delay = @delay, doubt = @doubt, rewound = @rewound
+		WHERE (anchor, delay, doubt, rewound) IS DISTINCT FROM (@anchor::timestamptz, @delay::interval, @doubt::text, @rewound::boolean)`), args)
 	b.Queue(s.SQL(`UPDATE {schema}._cursor SET token = @token, start_time = @start, newest = @newest, synced_at = @synced_at, clock = @clock,
 		conditional_tuples = @conditional, skipped_ids = @skipped, events_on = @events_on, event_seq = @event_seq RETURNING `+stateColumns), args).
 		QueryRow(func(row pgx.Row) error {

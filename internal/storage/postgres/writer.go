@@ -65,7 +65,7 @@ func (w Writer) Write(ctx context.Context, fn func(pgx.Tx) error) error {
 var errRestoreUnderWay = errors.New("the mirror has no primary key, so a restore of the schema seems to be under way")
 
 // Open is a writer's first transaction, in which fn reads the state to go on from. If the database has been restored
-// or has failed over since its last commit, rewound is true: events then have a new epoch, and count as having been off.
+// or has failed over since its last commit, rewound is true: events then have a new epoch, and the cursor is marked Rewound.
 func (w Writer) Open(ctx context.Context, fn func(tx pgx.Tx, rewound bool) error) error {
 	if err := w.terminatePrevious(ctx); err != nil {
 		return err
@@ -104,7 +104,8 @@ func (w Writer) Open(ctx context.Context, fn func(tx pgx.Tx, rewound bool) error
 // startNewHistory moves the counters beyond every value that the lost commits may have used.
 const startNewHistory = `
 	WITH outbox AS (DELETE FROM {schema}._outbox),
-	events AS (UPDATE {schema}._cursor SET event_epoch = DEFAULT, event_seq = {schema}._after(event_seq), events_on = false),
+	events AS (UPDATE {schema}._cursor SET event_epoch = DEFAULT, event_seq = {schema}._after(event_seq)),
+	feed AS (UPDATE {schema}._feed SET rewound = true),
 	definition AS (UPDATE {schema}._definition SET version = {schema}._after(version))
 	UPDATE {schema}._history SET commit = {schema}._after(commit), origin = DEFAULT, written_by = DEFAULT RETURNING commit`
 
