@@ -38,6 +38,13 @@ groups:
         annotations:
           summary: "OpenFGA's change log of store {{ $labels.store }} lags or cannot be trusted, so revocations come late; `indexer status` says why"
 
+      - alert: FgaindexPostponed
+        expr: max by (store) (fgaindex_postponed) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "In store {{ $labels.store }} a sort key does not work, or a change of the tables waits; `indexer status` says why"
+
       - alert: FgaindexDrift
         expr: sum by (store, kind) (increase(fgaindex_drift_total[2h])) > 0
         labels: {severity: warning}

@@ -22,9 +22,10 @@ const statusTimeout = 3 * time.Second
 // health is a store's status as this process sees it.
 type health struct {
 	postgres.Status
-	Leading bool `json:"leading"`
-	Ready   bool `json:"ready"`
-	deleted bool // a tenant that is gone, and whose index grants nothing
+	Leading   bool `json:"leading"`
+	Ready     bool `json:"ready"`
+	postponed bool // the tables or the sort keys are not as the settings ask
+	deleted   bool // a tenant that is gone, and whose index grants nothing
 }
 
 // health reads each store's status. Without Postgres it ages the last one, so that the lag still grows.
@@ -39,7 +40,7 @@ func (x *Indexer) health(ctx context.Context) []health {
 			if err == nil && s.state.validated {
 				s.state.status, s.state.statusAt = status, asked
 			}
-			h := health{Status: s.state.status, Leading: s.state.leading}
+			h := health{Status: s.state.status, Leading: s.state.leading, postponed: s.state.leading && s.Postponed() != ""}
 			h.Schema, h.StoreID = string(s.Schema), s.ID
 			if h.LagSeconds != nil {
 				lag := time.Duration(*h.LagSeconds*float64(time.Second)) + time.Since(s.state.statusAt)

@@ -24,13 +24,14 @@ func gauge(name, help string) *prometheus.Desc {
 }
 
 var (
-	lagGauge     = gauge("lag_seconds", "Time since synced_at, or since this process started if the index is not built.")
-	staleGauge   = gauge("stale_users", "Subjects that a large change has made stale. A whole type counts as one.")
-	outboxGauge  = gauge("outbox_depth", "Events that NATS has not acknowledged.")
-	skippedGauge = gauge("skipped_ids", "Ids left out because they are not in their id type's canonical form, or in the database's encoding.")
-	leaderGauge  = gauge("leader", "1 if this process writes the store.")
-	problemGauge = gauge("problem", "1 if the store is refused, or some of its index grants nothing; status says why.")
-	doubtGauge   = gauge("log_doubt", "1 while OpenFGA's change log may lack a write that was acknowledged; status says why.")
+	lagGauge       = gauge("lag_seconds", "Time since synced_at, or since this process started if the index is not built.")
+	staleGauge     = gauge("stale_users", "Subjects that a large change has made stale. A whole type counts as one.")
+	outboxGauge    = gauge("outbox_depth", "Events that NATS has not acknowledged.")
+	skippedGauge   = gauge("skipped_ids", "Ids left out because they are not in their id type's canonical form, or in the database's encoding.")
+	leaderGauge    = gauge("leader", "1 if this process writes the store.")
+	problemGauge   = gauge("problem", "1 if the store is refused, or some of its index grants nothing; status says why.")
+	doubtGauge     = gauge("log_doubt", "1 while OpenFGA's change log may lack a write that was acknowledged; status says why.")
+	postponedGauge = gauge("postponed", "1 on the leader while a sort key does not work, or a change of the tables waits; status says why.")
 )
 
 func newMetrics(x *Indexer) *metrics {
@@ -69,7 +70,7 @@ func (m *metrics) deleteCounters(storeID string) {
 
 // Describe implements prometheus.Collector.
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{lagGauge, staleGauge, outboxGauge, skippedGauge, leaderGauge, problemGauge, doubtGauge} {
+	for _, d := range []*prometheus.Desc{lagGauge, staleGauge, outboxGauge, skippedGauge, leaderGauge, problemGauge, doubtGauge, postponedGauge} {
 		out <- d
 	}
 }
@@ -88,7 +89,7 @@ func (m *metrics) Collect(out chan<- prometheus.Metric) {
 		}
 		for d, value := range map[*prometheus.Desc]float64{
 			lagGauge: lag, staleGauge: float64(h.StaleUsers), outboxGauge: float64(h.OutboxDepth), skippedGauge: float64(h.SkippedIDs),
-			leaderGauge: flag[h.Leading], problemGauge: flag[h.Problem != ""], doubtGauge: flag[h.LogDoubt != ""],
+			leaderGauge: flag[h.Leading], problemGauge: flag[h.Problem != ""], doubtGauge: flag[h.LogDoubt != ""], postponedGauge: flag[h.postponed],
 		} {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, h.StoreID)
 		}

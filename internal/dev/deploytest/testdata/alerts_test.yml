@@ -88,6 +88,17 @@ tests:
         exp_samples:
           - {labels: '{alertname="FgaindexLogInDoubt", store="S"}', value: 1}
 
+  - name: a sort key has lost its column
+    interval: 1m
+    input_series:
+      - *up
+      - {series: 'fgaindex_postponed{store="S"}', values: 0 1x20}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="FgaindexPostponed", store="S"}', value: 1}
+
   - name: reconciliation repairs a row
     interval: 1m
     input_series:
