@@ -33,6 +33,7 @@ type rig struct {
 	database string
 	pool     *pgxpool.Pool
 	flags    []string
+	log      testenv.Transcript // of every indexer
 }
 
 // eachLayout runs one test against both layouts.
@@ -64,7 +65,7 @@ func (r *rig) open(flags ...string) *indexer.Indexer {
 	}, r.flags, flags)
 	settings, err := config.LoadIndexer(args, func(string) (string, bool) { return "", false })
 	require.NoError(r, err)
-	x, err := indexer.Open(r.Context(), settings, testenv.Logger(r.T))
+	x, err := indexer.Open(r.Context(), settings, testenv.Logger(r.T, &r.log))
 	require.NoError(r, err)
 	return x
 }

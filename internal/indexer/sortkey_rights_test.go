@@ -1,6 +1,9 @@
 package indexer_test
 
 import (
+	"context"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -57,6 +60,70 @@ func TestWhatASortKeyLacksComesWithItsFix(t *testing.T) {
 		require.ErrorContains(t, err, fix)
 		require.NotContains(t, err.Error(), "\n")
 	}
+}
+
+func TestTheSQLThatASortKeyAsksForGivesItsRights(t *testing.T) {
+	t.Parallel()
+	for name, setUp := range map[string]string{
+		"schema": ``,
+		"table":  `GRANT USAGE ON SCHEMA "their own" TO PUBLIC`,
+		"rows":   `GRANT USAGE ON SCHEMA "their own" TO PUBLIC; GRANT ALL ON "their own"."Documents" TO PUBLIC; ALTER TABLE "their own"."Documents" ENABLE ROW LEVEL SECURITY`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := &rig{T: t, database: testenv.Database(t)}
+			r.pool = connect(t, r.database)
+			r.asAdmin(`CREATE SCHEMA "their own"; CREATE TABLE "their own"."Documents" (id text, rank integer);` + setUp)
+			check := func() error {
+				key := catalog.SortKey{ObjectType: "document", Schema: "their own", Table: "Documents", IDColumn: "id", Column: "rank"}
+				return sortkey.Check(t.Context(), r.pool, catalog.Table{SubjectType: "user", ObjectType: "document", ObjectID: catalog.Text}, key)
+			}
+			err := check()
+			require.Error(t, err)
+			_, fix, _ := strings.Cut(err.Error(), "; run ")
+			fix, _, _ = strings.Cut(fix, ", or ")
+			r.asAdmin(fix)
+			require.NoError(t, check(), fix)
+		})
+	}
+}
+
+func TestASortKeyWarnsOfWhatReplicationNeeds(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.load(series(2, "document:d%d#viewer@user:anne"))
+	r.asAdmin(`CREATE TABLE documents AS SELECT 'd0' AS id, 0 AS rank; GRANT SELECT, TRIGGER ON documents TO PUBLIC`)
+	stop := r.start(canView...)
+	r.synced()
+	stop()
+	r.asAdmin(`CREATE PUBLICATION theirs FOR ALL TABLES`)
+	r.start(byRank...)
+	r.synced()
+	r.folded()
+	require.Contains(t, r.log.String(), "publications=[theirs]")
+
+	fix := regexp.MustCompile(`ALTER TABLE \S+ ENABLE ALWAYS TRIGGER \w+`).FindString(r.log.String())
+	require.NotEmpty(t, fix)
+	r.asAdmin(fix)
+	r.folded()
+	r.asAdmin(`SET session_replication_role = replica; INSERT INTO documents VALUES ('d1', 1)`)
+	require.Equal(t, []string{"d1"}, r.column(`SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view', 1)`))
+}
+
+func TestASortKeyThatDoesNotWorkShowsInTheMetrics(t *testing.T) {
+	r := newRig(t, workload.Model)
+	x := r.open(byRank...)
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error)
+	go func() { defer x.Close(); done <- x.Run(ctx) }()
+	await := func(value string) {
+		awaitMetrics(t, x, func(metrics string) bool {
+			return strings.Contains(metrics, `fgaindex_postponed{store="`+r.store.ID+`"} `+value)
+		})
+	}
+	await("1")
+	r.exec(`CREATE TABLE documents (id text, rank integer)`)
+	await("0")
+	cancel()
+	require.NoError(t, <-done)
 }
 
 func TestAPageFailsWhileItsColumnIsMissing(t *testing.T) {

@@ -43,6 +43,7 @@ func newCluster(t *testing.T, flags ...string) *cluster {
 		site: newSite(t, store, databaseURL), owner: t, flags: flags, postgres: postgres,
 		nats: natsd.New(t, natsd.Options{}), gateway: testenv.NewHTTPProxy(t, store.Server.URL),
 	}
+	c.createDocuments(t)
 	for i := range c.nodes {
 		c.nodes[i] = &node{link: testenv.NewTCPProxy(t, databaseURL)}
 		c.launch(c.nodes[i])

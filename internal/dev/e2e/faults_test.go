@@ -47,7 +47,8 @@ const (
 	failedOver   = "failover to a lagging replica"
 )
 
-// TestFaults shows that after each fault the table equals OpenFGA, and the replayed events equal the table.
+// TestFaults shows that after each fault the table equals OpenFGA, sorted pages equal
+// the plain join, and the replayed events equal the table.
 func TestFaults(t *testing.T) {
 	if *seed == 0 {
 		*seed = rand.Uint64()
@@ -57,7 +58,7 @@ func TestFaults(t *testing.T) {
 	for i, layout := range []string{"flat", "compact"} {
 		t.Run(layout, func(t *testing.T) {
 			t.Parallel()
-			flags := []string{"--layout=" + layout, "--step-rows=40"} // so that faults also meet changes in steps
+			flags := []string{"--layout=" + layout, "--sort-key=document=public.documents.rank", "--step-rows=40"} // so that faults also meet changes in steps
 			if *soak > 0 {
 				flags = append(flags, "--lease=9s", "--reconcile=@every 20s")
 			}
@@ -81,11 +82,13 @@ func testFaults(t *testing.T, c *cluster, random *rand.Rand) {
 		passed := t.Run(fault.name, func(t *testing.T) {
 			stop := c.churn.start(t, random.Uint64())
 			c.churn.flow(t)
+			c.shuffleRanks(t, random)
 			fault.strike(c, t)
 			c.churn.flow(t)
 			stop()
 			c.roles(t)
 			c.requireExact(t, churnUsers...)
+			c.requireSorted(t, churnUsers...)
 			switch resets := copied.requireEqual(t, c.site); fault.name {
 			case modelChanged:
 			case failedOver:

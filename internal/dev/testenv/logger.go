@@ -1,9 +1,32 @@
 package testenv
 
 import (
+	"bytes"
+	"io"
 	"log/slog"
+	"sync"
 	"testing"
 )
 
-// Logger writes to the test's output, which is shown when the test fails.
-func Logger(t testing.TB) *slog.Logger { return slog.New(slog.NewTextHandler(t.Output(), nil)) }
+// Logger writes to the test's output, which is shown when the test fails, and to any copies.
+func Logger(t testing.TB, copies ...io.Writer) *slog.Logger {
+	return slog.New(slog.NewTextHandler(io.MultiWriter(append(copies, t.Output())...), nil))
+}
+
+// Transcript keeps what is written to it. It is safe for concurrent use.
+type Transcript struct {
+	mu     sync.Mutex
+	buffer bytes.Buffer
+}
+
+func (b *Transcript) Write(data []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.buffer.Write(data)
+}
+
+func (b *Transcript) String() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.buffer.String()
+}

@@ -1,7 +1,6 @@
 package testenv
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -23,7 +22,7 @@ import (
 // Process is a child process whose output is kept.
 type Process struct {
 	cmd    *exec.Cmd
-	output lockedBuffer
+	output Transcript
 	done   chan struct{}
 }
 
@@ -158,23 +157,6 @@ func (p *Process) Await(ctx context.Context, check func() error) error {
 func (p *Process) tail() string {
 	output := p.Output()
 	return output[max(0, len(output)-8000):]
-}
-
-type lockedBuffer struct {
-	mu     sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(data []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.Write(data)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.String()
 }
 
 // reservedPorts holds a UDP socket on each port that FreeAddr has given. Test packages run side by side, and

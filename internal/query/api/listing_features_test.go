@@ -33,9 +33,12 @@ func TestFiltersInABodyAndBadValues(t *testing.T) {
 			assert.Equal(t, len(want), page.Total, members)
 		}
 	}
+	inBody := c.post("/v1/documents/query", `{"user": "user:anne", "sort": ["-internal_notes", "created_at"]}`).ids()
+	assert.Equal(t, c.get("/v1/documents?user=user:anne&sort=-internal_notes,created_at").ids(), inBody)
+	assert.NotEqual(t, c.get("/v1/documents?user=user:anne&sort=-internal_notes").ids(), inBody, "the second column counts")
 	for query, named := range map[string]string{
 		"created_at[gte]=never": "created_at[gte]", "created_at[after]=2025-01-01": "created_at[after]", "salary[gt]=1": "salary[gt]",
-		"created_at[null]=perhaps": "created_at[null]", "folder_id[contains]=a": "folder_id[contains]", "tags=x": "tags",
+		"created_at[null]=perhaps": "created_at[null]", "folder_id[contains]=a": "folder_id[contains]", "tags=x": "tags[contains]",
 		"created_at[lt]=2025-01-01&created_at[lt]=2026-01-01": "created_at[lt]", "meta[ne]={": "meta[ne]", "tenant=a": "tenant",
 		"sort=title,title": "sort", "sort=title,": "sort", "sort=relevance&q=a": "sort",
 	} {

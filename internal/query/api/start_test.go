@@ -77,6 +77,21 @@ func TestSettingsAreCheckedAtStart(t *testing.T) {
 	assert.Contains(t, log, "holds no index yet")
 }
 
+func TestAMissingRightComesWithItsGrant(t *testing.T) {
+	t.Parallel()
+	r := smallDrive(t)
+	r.indexOnce(driveIndex)
+	for _, table := range []string{"documents", "ALL TABLES IN SCHEMA fga"} {
+		r.exec(`REVOKE SELECT ON ` + table + ` FROM CURRENT_USER`)
+		_, err := r.start(documents)
+		require.ErrorContains(t, err, "run GRANT ", table)
+		_, fix, _ := strings.Cut(err.Error(), "run GRANT ")
+		r.exec("GRANT " + strings.ReplaceAll(fix, "<role>", "CURRENT_USER"))
+		_, err = r.start(documents)
+		require.NoError(t, err, fix)
+	}
+}
+
 func TestHTTPS(t *testing.T) {
 	t.Parallel()
 	ca := testenv.NewCA(t)
