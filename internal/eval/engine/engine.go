@@ -85,7 +85,7 @@ func (r *Relation) Objects() *set.Names { return &r.objects.names }
 
 // Value gives the relation's value on an object.
 func (r *Relation) Value(object uint32) Value {
-	if int(object)*len(r.objects.typ.Slots) >= len(r.objects.nodes) {
+	if !r.objects.hasNodes(int(object) + 1) {
 		return Value{}
 	}
 	return r.objects.node(object, r.slot).value
@@ -128,8 +128,8 @@ func (e *Engine) Build() {
 		for _, readers := range o.readers {
 			slices.SortFunc(readers, compareReaders)
 		}
-		o.nodes = make([]node, len(o.edges)*len(o.typ.Slots))
-		e.marked = slices.Grow(e.marked, len(o.nodes))
+		o.addNodes()
+		e.marked = slices.Grow(e.marked, len(o.edges)*len(o.typ.Slots))
 		for object := range o.edges {
 			for slot := range o.typ.Slots {
 				e.mark(nodeID{uint32(o.typ.ID), uint32(object), uint32(slot)})

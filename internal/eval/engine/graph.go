@@ -13,10 +13,10 @@ import (
 type objects struct {
 	typ      *model.Type
 	names    set.Names
-	edges    [][]edge   // the tuples on each object, sorted
-	readers  [][]reader // the tuples through which other objects read each object, sorted; it ends at the last that is read
-	nodes    []node     // one for each object and slot
-	variants *variants  // nil unless OpenFGA ignores their case
+	edges    [][]edge    // the tuples on each object, sorted
+	readers  [][]reader  // the tuples through which other objects read each object, sorted; it ends at the last that is read
+	nodes    []*nodePage // a node for each object and slot
+	variants *variants   // nil unless OpenFGA ignores their case
 	watched  map[uint32]*Relation
 }
 
@@ -45,11 +45,23 @@ type node struct {
 	reachesRing bool // Check, on its way down from here, would meet a ring that makes it deny
 }
 
+// nodePage is the unit in which nodes are allocated. One slice of them all would be copied as
+// the store grows, and the largest part of the index would then be in memory twice.
+type nodePage [nodesPerPage]node
+
+const nodesPerPage = 255 // with the allocator's header, just under 8 kB
+
 // nodeID names a node.
 type nodeID struct{ typ, object, slot uint32 }
 
 func (o *objects) node(object, slot uint32) *node {
-	return &o.nodes[int(object)*len(o.typ.Slots)+int(slot)]
+	at := uint(object)*uint(len(o.typ.Slots)) + uint(slot)
+	return &o.nodes[at/nodesPerPage][at%nodesPerPage]
+}
+
+// hasNodes reports whether there is room for the nodes of so many objects.
+func (o *objects) hasNodes(objects int) bool {
+	return objects*len(o.typ.Slots) <= len(o.nodes)*nodesPerPage
 }
 
 func (e *Engine) node(r nodeID) *node { return e.types[r.typ].node(r.object, r.slot) }
@@ -62,9 +74,11 @@ func (o *objects) intern(name string) uint32 {
 	return id
 }
 
-// addNodes gives nodes to the objects that are new since Build.
+// addNodes gives nodes to the objects that have none.
 func (o *objects) addNodes() {
-	o.nodes = append(o.nodes, make([]node, len(o.edges)*len(o.typ.Slots)-len(o.nodes))...)
+	for !o.hasNodes(len(o.edges)) {
+		o.nodes = append(o.nodes, new(nodePage))
+	}
 }
 
 func (o *objects) readersOf(object uint32) []reader {
