@@ -155,14 +155,3 @@ EXCEPTION WHEN lock_not_available OR deadlock_detected OR insufficient_privilege
     NULL;
 END $$;
 SELECT _upgrade_status();
-
--- Encodings -------------------------------------------------------------------------------------------
-
--- Format 1 was written as if every connection spoke UTF-8. Where one did not, text beyond ASCII is garbled: read the store again.
-UPDATE _cursor SET token = '', start_time = NULL
-WHERE (getdatabaseencoding() NOT IN ('UTF8', 'SQL_ASCII')
-       OR EXISTS (SELECT FROM pg_db_role_setting s, unnest(s.setconfig) setting
-                  WHERE s.setdatabase IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))
-                  AND s.setrole IN (0, (SELECT oid FROM pg_roles WHERE rolname = session_user))
-                  AND setting ~* '^client_encoding=(?!utf-?8$|unicode$)'))
-AND (EXISTS (SELECT FROM _tuples t WHERE t::text ~ '[^[:ascii:]]') OR EXISTS (SELECT FROM _definition WHERE model ~ '[^[:ascii:]]'));

@@ -51,6 +51,20 @@ func TestWhatTheReleaseStoredOpensWhole(t *testing.T) {
 	}
 }
 
+// The release, which did not ask for UTF-8, garbled josé in such a database. Its leader also commits after the migration.
+func TestAMirrorThatTheReleaseGarbledIsReadAgain(t *testing.T) {
+	t.Parallel()
+	s := restore(t, "compact")
+	s.exec(s.databaseURL, `UPDATE fga._tuples SET subject = 'user:josÃ©', object = 'document:notice', relation = 'blocked' WHERE object = 'document:roadmap';
+		CREATE TABLE cursor_in_memory AS TABLE fga._cursor;
+		DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET client_encoding = LATIN1', current_database()); END $$`)
+	s.run("indexer", "migrate")
+	s.exec(s.databaseURL, `UPDATE fga._cursor SET (token, start_time) = (SELECT token, start_time FROM cursor_in_memory)`)
+	s.serve("indexer", "run")
+	s.awaitSync()
+	require.Contains(t, s.run("indexer", "verify"), "no drift")
+}
+
 // resume starts the indexer, which must go on from the release's place in the change log.
 func (s *site) resume() {
 	// This tuple is in no change log, so only an indexer that read the whole store again would have it.

@@ -92,6 +92,13 @@ func (p *pipeline) readState(ctx context.Context) (repair postgres.Repair, err e
 		if err != nil {
 			return err
 		}
+		garbled, err := p.Schema.MirrorMayBeGarbled(ctx, tx, p.definition)
+		if err != nil {
+			return err
+		}
+		if garbled {
+			p.cursor.Feed = postgres.FeedPosition{}
+		}
 		for _, t := range p.definition.Tables {
 			intact, err := layout.Intact(ctx, tx, t)
 			if err != nil {
