@@ -43,7 +43,7 @@ m.{{.SubjectColumn}} {{if eq .SubjectID "text"}}IN (v.subject, '*'){{else}}= v.s
 
 {{/* The condition that a row m of the hidden members, if it stands for an exception, closes an object to the subject. */}}
 {{define "is excepted" -}}
-m.{{.SubjectColumn}} = v.subject_text
+{{.IsHiddenSubject "v.subject_text"}}
 {{- end}}
 
 {{/* The condition that the subject has the relation on the object o.id. Each OFFSET 0 keeps a lookup from becoming a join. */}}

@@ -10,6 +10,14 @@
     {{- end}}
 {{- end}}
 
+{{if .IgnoredCase.Users -}}
+DO {{template "quote"}}
+BEGIN
+    CREATE COLLATION IF NOT EXISTS {{.LooseCollation}} (provider = icu, locale = 'und-u-ks-level1', deterministic = false);
+EXCEPTION WHEN feature_not_supported THEN -- without ICU, only the case of ASCII letters is ignored
+    CREATE COLLATION IF NOT EXISTS {{.LooseCollation}} FROM "C";
+END {{template "quote"}};
+{{end}}
 -- The low ROWS keeps the planner on "fetch the ids, then look each one up", whose cost follows what the user can see.
 CREATE OR REPLACE FUNCTION {{.Public "ids"}}({{.SubjectColumn}} {{.SubjectID}}, relation text)
 RETURNS TABLE ({{.ObjectColumn}} {{.ObjectID}}) ROWS 50

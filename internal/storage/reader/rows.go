@@ -46,8 +46,8 @@ func (r rows) names() (members, grants string) {
 	return r.table.Members(), r.table.Grants()
 }
 
-// isSubject is the condition that a row of the alias belongs to one of the subjects.
-func (r rows) isSubject(args *Args, alias string) string {
+// isSubject is the condition that the members' row m belongs to one of the subjects.
+func (r rows) isSubject(args *Args) string {
 	typ := r.table.SubjectID
 	if r.hidden {
 		typ = catalog.Text
@@ -56,13 +56,22 @@ func (r rows) isSubject(args *Args, alias string) string {
 	for i, subject := range r.subjects {
 		placeholders[i] = args.Text(subject, typ)
 	}
-	return alias + "." + r.table.SubjectColumn() + " IN (" + strings.Join(placeholders, ", ") + ")"
+	return isMember(r.table, r.hidden && r.subjects[0] != tuple.Wildcard, placeholders...)
+}
+
+// isMember is the condition that the members' row m is for one of the subjects, which are given as SQL.
+func isMember(t *catalog.Table, hidden bool, subjects ...string) string {
+	exact := "m." + t.SubjectColumn() + " IN (" + strings.Join(subjects, ", ") + ")"
+	if hidden && t.IgnoredCase.Users {
+		return "(" + exact + " OR " + t.IsHiddenSubject(subjects[0]) + ")"
+	}
+	return exact
 }
 
 // audiences is a query for the subjects' audiences. More conditions can follow it.
 func (r rows) audiences(args *Args) string {
 	members, _ := r.names()
-	return "SELECT m.audience FROM " + members + " m WHERE " + r.isSubject(args, "m")
+	return "SELECT m.audience FROM " + members + " m WHERE " + r.isSubject(args)
 }
 
 // exist is the condition that the subjects may have rows in some relation.
@@ -73,7 +82,7 @@ func (r rows) objects(args *Args) string {
 	members, grants := r.names()
 	object, relation := r.table.ObjectColumn(), args.Text(r.relation, catalog.Text)
 	return fmt.Sprintf(`SELECT g.id FROM %s m, LATERAL (SELECT g.%s AS id FROM %s g
-		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE %s`, members, object, grants, relation, r.isSubject(args, "m"))
+		WHERE g.audience = m.audience AND g.relation = %s OFFSET 0) g WHERE %s`, members, object, grants, relation, r.isSubject(args))
 }
 
 // hashedAudiences is how many of a subject's audiences a statement keeps in a hash table. Any more are looked up one by one.
