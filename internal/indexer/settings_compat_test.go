@@ -45,6 +45,16 @@ func TestCompatStallsThroughPgBouncer(t *testing.T) {
 	r.requireLongWriteSucceeds()
 }
 
+func TestCompatALongComparisonThroughPgBouncer(t *testing.T) {
+	r := newRig(t, workload.Model, shortLease...)
+	r.start(append(r.slowSortKey("12"), "--database-url", throughPgBouncer(t, r.database))...)
+	r.synced()
+	r.until(`SELECT EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep')`)
+	r.exec(`UPDATE delay SET seconds = 0`)
+	r.folded()
+	require.NotContains(t, r.log.String(), "closing a Postgres connection")
+}
+
 // Behind PgBouncer the indexer's connections outlive the failover.
 func TestCompatFailoverBehindPgBouncer(t *testing.T) {
 	r, server := newRigOnOwnServer(t, canView...)

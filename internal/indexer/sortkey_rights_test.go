@@ -87,6 +87,40 @@ func TestTheSQLThatASortKeyAsksForGivesItsRights(t *testing.T) {
 	}
 }
 
+func TestPartitionsOfAnotherOwner(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.load(series(2, "document:d%d#viewer@user:anne"))
+	role := r.newRole()
+	asOwner := func(sql string) { r.asAdmin("SET ROLE " + role + ";" + sql) }
+	r.exec(`ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC; GRANT CREATE ON SCHEMA public TO ` + role)
+	asOwner(`CREATE TABLE documents (id text, rank integer) PARTITION BY LIST (rank); CREATE TABLE first PARTITION OF documents FOR VALUES IN (0);
+		GRANT SELECT, TRIGGER ON documents TO PUBLIC; INSERT INTO documents VALUES ('d0', 0)`)
+	r.start(byRank...)
+	r.synced()
+	r.until(`SELECT activity LIKE '%; run GRANT TRIGGER ON public.first TO %' FROM fga.status`)
+	asOwner(r.value(`SELECT split_part(activity, '; run ', 2) FROM fga.status`))
+	r.folded("first")
+
+	asOwner(`CREATE TABLE second PARTITION OF documents FOR VALUES IN (1); INSERT INTO documents VALUES ('d1', 1)`)
+	r.folded("second")
+	require.Equal(t, []string{"d1"}, r.column(`SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view', 1)`))
+}
+
+func TestAQueueThatChangesItsOwnerFailsNoWrite(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.write("document:a#viewer@user:anne")
+	r.exec(`CREATE TABLE documents (id text, rank integer)`)
+	stop := r.start(byRank...)
+	r.synced()
+	r.folded()
+	stop()
+	giveTo := "ALTER TABLE " + r.keyTable("queue") + " OWNER TO "
+	r.asAdmin(giveTo + r.newRole())
+	r.exec(`INSERT INTO documents VALUES ('a', 1)`)
+	r.asAdmin(giveTo + r.value(`SELECT quote_ident(current_user)`))
+	require.Equal(t, []string{"a"}, r.column(`SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view')`))
+}
+
 func TestASortKeyWarnsOfWhatReplicationNeeds(t *testing.T) {
 	r := newRig(t, workload.Model)
 	r.load(series(2, "document:d%d#viewer@user:anne"))
@@ -140,20 +174,6 @@ func TestAPageFailsWhileItsColumnIsMissing(t *testing.T) {
 		require.ErrorContains(t, err, column)
 		r.exec(`ALTER TABLE documents RENAME other TO ` + column)
 	}
-}
-
-func TestAnIndexerCutOffWithTheTablesLockLetsGo(t *testing.T) {
-	r := newRig(t, workload.Model)
-	r.exec(`CREATE TABLE documents (id text, rank integer)`)
-	link := testenv.NewTCPProxy(t, r.database)
-	attaching := link.BlackHoleAt("FOR EACH ROW '")
-	r.start(append(byRank, "--database-url", link.URL)...)
-	defer link.Heal()
-	<-attaching
-	committing := link.BlackHoleAt("commit")
-	link.Heal()
-	<-committing
-	r.exec(`SET LOCAL lock_timeout = '20s'; INSERT INTO documents VALUES ('a', 1)`)
 }
 
 func TestAnotherTypeOfTheSameNameGivesANewKey(t *testing.T) {

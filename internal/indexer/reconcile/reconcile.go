@@ -173,7 +173,7 @@ func (r *run) compareTable(ctx context.Context, tx pgx.Tx, t *layout.Table, pend
 		r.example("%d stray rows in %s", effect.Strays, t.Name("access"))
 	}
 	r.Rows += effect.Strays + max(effect.Gained+effect.Lost, effect.Cells) // private rows count once for each object
-	keys, err := sortkey.Verify(ctx, tx, t.Table)
+	keys, err := sortkey.Verify(ctx, r.Pool, tx, t.Table)
 	for _, key := range keys {
 		r.Rows += key.Wrong
 		if key.Wrong > 0 {

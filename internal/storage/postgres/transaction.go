@@ -42,6 +42,11 @@ func Snapshot(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) er
 	return transact(ctx, pool, beginSnapshot, "", fn)
 }
 
+// WriteBeside runs fn in a transaction that takes no turn with the Writer's, and that no lease fences.
+func WriteBeside(ctx context.Context, pool *pgxpool.Pool, fn func(pgx.Tx) error) error {
+	return transact(ctx, pool, beginWrite, "", fn)
+}
+
 // writeAtOnce sends a whole transaction in one piece, so that a process that freezes cannot leave it open.
 func writeAtOnce(ctx context.Context, to Querier, queue func(*pgx.Batch)) error {
 	var b pgx.Batch

@@ -16,6 +16,9 @@ import (
 // briefLockWait bounds how long the application's writes can queue behind the making or dropping of a trigger.
 const briefLockWait = `SET LOCAL lock_timeout = '50ms'`
 
+// briefIdleTime bounds how long a lock on the application's table outlasts an indexer that is cut off or frozen.
+const briefIdleTime = `SET LOCAL idle_in_transaction_session_timeout = '1s'`
+
 // define makes the key's tables unless they are whole, and its functions unless they are up to date.
 // Pages are exact from then on, by the plain join. It takes no lock on the application's table.
 func (k key) define(ctx context.Context, tx pgx.Tx, upToDate bool, log *slog.Logger) error {

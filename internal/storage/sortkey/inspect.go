@@ -33,7 +33,7 @@ func rolledBack(ctx context.Context, db Database, fn func(pgx.Tx) error) error {
 	if err != nil {
 		return err
 	}
-	err = ddl.Run(ctx, tx, briefLockWait)
+	err = ddl.Run(ctx, tx, briefLockWait, briefIdleTime)
 	if err == nil {
 		err = fn(tx)
 	}

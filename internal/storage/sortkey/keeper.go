@@ -120,7 +120,7 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 		return false
 	}
 	level, cause := slog.LevelError, catalog.Readable(err.Error())
-	if postgres.HasCode(err, postgres.LockNotAvailable) {
+	if lockedOut(err) {
 		level, cause = slog.LevelWarn, "another transaction holds a lock that it needs; will try again"
 	}
 	p.failure = fmt.Sprintf("sort key %s: %s", setting, cause)
@@ -129,6 +129,11 @@ func (p *Keeper) note(setting catalog.SortKey, err error) (ok bool) {
 		p.Log.Log(context.Background(), level, p.failure)
 	}
 	return false
+}
+
+// lockedOut reports whether another transaction was in a step's way, which says nothing against the key.
+func lockedOut(err error) bool {
+	return postgres.HasCode(err, postgres.LockNotAvailable) || errors.Is(err, postgres.ErrGaveWay)
 }
 
 // RequestRepair has Run compare every key with its table again.

@@ -16,8 +16,8 @@ DECLARE
     old_id {{.ObjectID}};
     new_id {{.ObjectID}};
 BEGIN
-    BEGIN -- a renamed column or schema must not fail the write; this block writes nothing, so it takes no transaction id
-        IF to_regclass({{literal (.Own "queue")}}) IS NULL THEN
+    BEGIN -- a renamed column or schema, or a lost right, must not fail the write; this block writes nothing, so it takes no transaction id
+        IF has_table_privilege(to_regclass({{literal (.Own "queue")}}), 'INSERT') IS NOT TRUE THEN
             RETURN NULL;
         END IF;
         new_id := NEW.{{$id}};
@@ -39,7 +39,9 @@ BEGIN
         INSERT INTO {{.Own "queue"}} VALUES (old_id);
     END IF;
     RETURN NULL;
-END {{template "quote"}}
+END {{template "quote"}};
+-- Whoever adds a partition copies the trigger, and needs this right for it. Nobody can call a trigger's function.
+GRANT EXECUTE ON FUNCTION {{.Own "enqueue"}} TO PUBLIC
 {{- end}}
 
 {{/* A table that was renamed keeps the trigger, and then cannot become a partition. Only its owner could drop that alone. */}}
@@ -72,6 +74,13 @@ BEGIN
         END IF;
     END LOOP;
 END {{template "quote"}}
+{{- end}}
+
+{{/* The role, and the partitions and heirs on which it may not make a trigger. */}}
+{{define "parts without the right" -}}
+{{template "tree" .}}
+SELECT quote_ident(current_user), coalesce(string_agg(format('%s.%I', relnamespace::regnamespace, relname), ', ' ORDER BY relname), '')
+FROM tree JOIN pg_class USING (oid) WHERE NOT has_table_privilege(oid, 'TRIGGER')
 {{- end}}
 
 {{/* Whether the trigger fires, and whether it does so in every session. */}}

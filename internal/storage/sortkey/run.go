@@ -2,22 +2,17 @@ package sortkey
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/ddl"
-	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 )
 
 const (
-	foldPause        = 100 * time.Millisecond
-	installPause     = time.Second
-	longestLockPause = 30 * time.Second
+	foldPause    = 100 * time.Millisecond
+	installPause = time.Second
 	// foldRows bounds a transaction, since a change of access waits for it.
 	foldRows = 2000
 	// vacuumRows is how many ids may pass through a queue before it is vacuumed: every page scans its dead rows.
@@ -76,68 +71,9 @@ func (p *Keeper) reinstall(ctx context.Context) {
 
 // noteWork is note for a key that is installed. Somebody may have dropped one of its functions.
 func (p *Keeper) noteWork(k key, err error) {
-	if !p.note(k.Key, err) && !postgres.HasCode(err, postgres.LockNotAvailable) {
+	if !p.note(k.Key, err) && !lockedOut(err) {
 		delete(p.defined, k.Label)
 	}
-}
-
-// regain lets pages trust the copy of a table that may have changed unseen.
-func (p *Keeper) regain(ctx context.Context, k key) error {
-	if p.needsRepair(k) {
-		if err := p.Writer.Write(ctx, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("repair")) }); err != nil {
-			return err
-		}
-		p.repaired[k.Label] = true
-	}
-	if trusted, _, err := p.status(ctx, k); err != nil || trusted {
-		return err
-	}
-	if err := p.locking(ctx, k.Label, func(tx pgx.Tx) error { return ddl.Run(ctx, tx, k.render("attach")) }); err != nil {
-		return err
-	}
-	var fires, always bool
-	if err := p.Writer.Pool.QueryRow(ctx, k.render("is attached")).Scan(&fires, &always); err != nil {
-		return err
-	}
-	enable := catalog.Readable("ALTER TABLE " + k.Key.QuotedTable() + " ENABLE ALWAYS TRIGGER " + k.Trigger())
-	if !fires {
-		return errors.New("a subscription writes the table without firing the trigger, so pages use the plain join; run " + enable)
-	}
-	if !always {
-		p.Log.Warn(fmt.Sprintf("sort key %s misses writes made under session_replication_role = replica; if you make any, have the table's owner run %s", k.Key, enable))
-	}
-	// This may take long, so it does not hold the writer. It only adds to the queue.
-	return pgx.BeginTxFunc(ctx, p.Writer.Pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted, AccessMode: pgx.ReadWrite}, func(tx pgx.Tx) error {
-		return ddl.Run(ctx, tx, `SET LOCAL statement_timeout = 0`, briefLockWait, k.render("resync"))
-	})
-}
-
-// lockout is a failure to get a lock on an application's table.
-type lockout struct {
-	err   error
-	at    time.Time
-	pause time.Duration
-}
-
-// locking runs a transaction that locks an application's table. Statements queue behind each try,
-// so it tries ever less often while a dump or a long transaction is in the way.
-func (p *Keeper) locking(ctx context.Context, label string, fn func(pgx.Tx) error) error {
-	last := p.lockouts[label]
-	if time.Since(last.at) < last.pause {
-		return last.err
-	}
-	err := p.Writer.Write(ctx, func(tx pgx.Tx) error {
-		// If this process is cut off before its COMMIT, Postgres must not keep the application waiting.
-		if err := ddl.Run(ctx, tx, briefLockWait, `SET LOCAL idle_in_transaction_session_timeout = '1s'`); err != nil {
-			return err
-		}
-		return fn(tx)
-	})
-	delete(p.lockouts, label)
-	if postgres.HasCode(err, postgres.LockNotAvailable) {
-		p.lockouts[label] = lockout{err, time.Now(), min(2*last.pause+installPause/2, longestLockPause)}
-	}
-	return err
 }
 
 func (p *Keeper) status(ctx context.Context, k key) (trusted, queued bool, err error) {
@@ -153,7 +89,7 @@ func (p *Keeper) fold(ctx context.Context, k key) (ids int, err error) {
 		return 0, err
 	}
 	err = p.Writer.Write(ctx, func(tx pgx.Tx) error {
-		if err := ddl.Run(ctx, tx, `SET LOCAL lock_timeout = '5ms'`); err != nil { // a revocation may be waiting for the writer
+		if err := ddl.Run(ctx, tx, `SET LOCAL lock_timeout = '5ms'`, briefIdleTime); err != nil { // a revocation may be waiting for the writer
 			return err
 		}
 		return tx.QueryRow(ctx, "SELECT "+k.Own("fold")+"($1)", foldRows).Scan(&ids)

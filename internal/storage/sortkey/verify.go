@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/ddl"
@@ -18,7 +19,7 @@ type Finding struct {
 }
 
 // Verify compares a table's installed keys with the application's rows and with the grants.
-func Verify(ctx context.Context, tx pgx.Tx, t catalog.Table) (findings []Finding, err error) {
+func Verify(ctx context.Context, pool *pgxpool.Pool, tx pgx.Tx, t catalog.Table) (findings []Finding, err error) {
 	if t.Outdated() {
 		return nil, nil
 	}
@@ -28,7 +29,7 @@ func Verify(ctx context.Context, tx pgx.Tx, t catalog.Table) (findings []Finding
 	}
 	for _, r := range registry {
 		if r.TableID == t.ID && r.Problem != problemRemoved {
-			wrong, err := drift(ctx, tx, t, r.Setting)
+			wrong, err := drift(ctx, pool, tx, t, r.Setting)
 			findings = append(findings, Finding{r.Setting, wrong, err})
 		}
 	}
@@ -36,7 +37,7 @@ func Verify(ctx context.Context, tx pgx.Tx, t catalog.Table) (findings []Finding
 }
 
 // drift is zero for a key whose copy pages do not trust at present, since they then use the plain join.
-func drift(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.SortKey) (wrong int, err error) {
+func drift(ctx context.Context, pool *pgxpool.Pool, tx pgx.Tx, t catalog.Table, setting catalog.SortKey) (wrong int, err error) {
 	k, err := inspect(ctx, tx, t, setting)
 	if err != nil {
 		return 0, err
@@ -45,7 +46,9 @@ func drift(ctx context.Context, tx pgx.Tx, t catalog.Table, setting catalog.Sort
 		if err := ddl.Run(ctx, tx, "SET LOCAL search_path = "+k.SearchPath); err != nil {
 			return err
 		}
-		return tx.QueryRow(ctx, "SELECT coalesce(("+k.render("drift")+"), 0)").Scan(&wrong)
+		return postgres.GivingWay(ctx, pool, tx, func() error {
+			return tx.QueryRow(ctx, "SELECT coalesce(("+k.render("drift")+"), 0)").Scan(&wrong)
+		})
 	})
 	return wrong, err
 }
