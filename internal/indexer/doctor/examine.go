@@ -27,9 +27,9 @@ type examination struct {
 
 func examine(t Table, found inspect.Table, idType catalog.IDType) []Finding {
 	e := &examination{Table: t, found: found}
-	for _, column := range append([]string{t.IDColumn}, t.sorts...) {
-		if _, exists := found.Columns[column]; !exists {
-			e.add(Failure, "table", fmt.Sprintf("%s has no column %q", found.Name, column),
+	for _, s := range append([]sort{{column: t.IDColumn}}, t.sorts...) {
+		if _, exists := found.Columns[s.column]; !exists {
+			e.add(Failure, "table", fmt.Sprintf("%s has no column %q", found.Name, s.column),
 				"name one of these: "+strings.Join(slices.Sorted(maps.Keys(found.Columns)), ", "))
 			return e.findings
 		}
@@ -63,25 +63,32 @@ func (e *examination) checkIndexes() {
 	if e.found.IsView {
 		return
 	}
-	if !e.indexed(e.IDColumn) {
+	if !e.idIndexed() {
 		e.add(Warning, "index", fmt.Sprintf("%s.%s has no index, so every page reads the whole table", e.found.Name, e.IDColumn), e.createIndex(e.IDColumn))
 	}
-	for _, column := range slices.Compact(slices.Sorted(slices.Values(e.sorts))) {
-		name := e.found.Name + "." + column
+	for i, s := range e.sorts {
+		name := e.found.Name + "." + s.column
 		switch {
-		case column == e.IDColumn, slices.ContainsFunc(e.sortKeys, func(k catalog.SortKey) bool { return k.Column == column }):
-		case e.indexed(column):
+		case slices.Contains(e.sorts[:i], s), s.column == e.IDColumn:
+		case slices.ContainsFunc(e.sortKeys, func(k catalog.SortKey) bool { return k.Column == s.column }):
+		case e.indexed(s):
 			e.add(OK, "sort", name+" has an index", "")
 		default:
 			e.add(Warning, "sort", name+" has no index and is no sort key, so its pages cost more the more a user can see",
-				fmt.Sprintf("%s or --sort-key %s=%s", e.createIndex(e.tenantColumn, column, e.IDColumn), e.Type, name))
+				fmt.Sprintf("%s or --sort-key %s=%s", e.createIndex(s.tenantColumn, s.column, e.IDColumn), e.Type, name))
 		}
 	}
 }
 
-func (e *examination) indexed(column string) bool {
-	after := e.found.Columns[column].LeadsIndexAfter
-	return slices.Contains(after, "") || slices.Contains(after, e.tenantColumn)
+func (e *examination) indexed(s sort) bool {
+	after := e.found.Columns[s.column].LeadsIndexAfter
+	return slices.Contains(after, "") || slices.Contains(after, s.tenantColumn)
+}
+
+// idIndexed also accepts an index that starts with the tenant's column, if every sort is within that.
+func (e *examination) idIndexed() bool {
+	lacksIt := func(s sort) bool { return !e.indexed(sort{e.IDColumn, s.tenantColumn}) }
+	return e.indexed(sort{column: e.IDColumn}) || len(e.sorts) > 0 && !slices.ContainsFunc(e.sorts, lacksIt)
 }
 
 func (e *examination) createIndex(columns ...string) string {

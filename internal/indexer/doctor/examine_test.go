@@ -41,7 +41,7 @@ func TestEachTableIsCheckedOnce(t *testing.T) {
 		stores: []config.Store{{ID: "A", Name: "acme"}},
 	}
 	require.Equal(t, []Table{
-		{Type: "document", Schema: "public", Name: "documents", IDColumn: "id", sorts: []string{"title", "created_at"}, sortKeys: keys},
+		{Type: "document", Schema: "public", Name: "documents", IDColumn: "id", sorts: []sort{{column: "title"}, {column: "created_at"}}, sortKeys: keys},
 		{Type: "note", Schema: "acme", Name: "notes", IDColumn: "note_id"},
 		{Type: "folder", Name: "folders", IDColumn: "id", guessed: true},
 		{Type: "folder", Name: "folder", IDColumn: "id", guessed: true},
@@ -70,4 +70,16 @@ func TestAColumnThatNoIDTypeFitsIsNotCalledFine(t *testing.T) {
 	finding := examine(Table{Type: "document", IDColumn: "id"}, found, catalog.Text)[0]
 	require.Equal(t, Warning, finding.Level)
 	require.Contains(t, finding.Fix, "cast the index's id to bytea")
+}
+
+func TestEachListingsSortIsAdvisedWithItsOwnTenant(t *testing.T) {
+	d := Doctor{Settings: &config.Indexer{}, stores: []config.Store{{ID: "A"}}, Listings: map[string]config.Listing{
+		"all":     {Type: "document", Table: "documents", Sort: []string{"title"}},
+		"tenants": {Type: "document", Table: "documents", Sort: []string{"rank"}, TenantColumn: "org"},
+	}}
+	found := inspect.Table{Name: "documents", Columns: map[string]inspect.Column{"id": {Type: "text", LeadsIndexAfter: []string{""}}, "title": {}, "rank": {}}}
+	findings := examine(d.namedTables()[0], found, catalog.Text)
+	require.Len(t, findings, 3)
+	require.Contains(t, findings[1].Fix, `("title", "id")`)
+	require.Contains(t, findings[2].Fix, `("org", "rank", "id")`)
 }

@@ -21,11 +21,13 @@ type Table struct {
 	Schema, Name string // an empty schema stands for the search path
 	IDColumn     string
 
-	sorts        []string // the columns of its listings' sorts and of its sort keys
-	tenantColumn string
-	sortKeys     []catalog.SortKey
-	guessed      bool // from its name alone
+	sorts    []sort // of its listings and its sort keys
+	sortKeys []catalog.SortKey
+	guessed  bool // from its name alone
 }
+
+// sort is a column by which pages are ordered, within a tenant if its listing has a column for that.
+type sort struct{ column, tenantColumn string }
 
 // ParseTable reads TYPE=TABLE, TYPE=SCHEMA.TABLE or TYPE=SCHEMA.TABLE.ID_COLUMN.
 func ParseTable(s string) (Table, error) {
@@ -55,13 +57,12 @@ func (d *Doctor) namedTables() (tables []Table) {
 			return
 		}
 		tables[i].sorts, tables[i].sortKeys = append(tables[i].sorts, t.sorts...), append(tables[i].sortKeys, t.sortKeys...)
-		tables[i].tenantColumn = cmp.Or(tables[i].tenantColumn, t.tenantColumn)
 	}
 	for _, t := range d.Tables {
 		add(t)
 	}
 	for _, k := range d.Settings.SortKeys {
-		add(Table{Type: k.ObjectType, Schema: k.Schema, Name: k.Table, IDColumn: k.IDColumn, sorts: []string{k.Column}, sortKeys: []catalog.SortKey{k}})
+		add(Table{Type: k.ObjectType, Schema: k.Schema, Name: k.Table, IDColumn: k.IDColumn, sorts: []sort{{column: k.Column}}, sortKeys: []catalog.SortKey{k}})
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Listings)) {
 		for _, store := range d.stores {
@@ -83,10 +84,10 @@ func (d *Doctor) namedTables() (tables []Table) {
 func tableOf(l config.Listing, store config.Store) (Table, bool) {
 	t, err := ParseTable(l.Type + "=" + l.Table)
 	fill := strings.NewReplacer("{schema}", store.Schema, "{tenant}", cmp.Or(store.Name, store.ID))
-	t.Schema, t.Name, t.IDColumn, t.tenantColumn = fill.Replace(t.Schema), fill.Replace(t.Name), cmp.Or(l.ID, t.IDColumn), l.TenantColumn
-	for _, sort := range l.Sort {
-		if column, _, _ := strings.Cut(strings.TrimLeft(sort, "-+"), ","); column != "relevance" {
-			t.sorts = append(t.sorts, column)
+	t.Schema, t.Name, t.IDColumn = fill.Replace(t.Schema), fill.Replace(t.Name), cmp.Or(l.ID, t.IDColumn)
+	for _, text := range l.Sort {
+		if column, _, _ := strings.Cut(strings.TrimLeft(text, "-+"), ","); column != "relevance" {
+			t.sorts = append(t.sorts, sort{column, l.TenantColumn})
 		}
 	}
 	return t, err == nil
