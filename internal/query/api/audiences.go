@@ -2,10 +2,10 @@ package api
 
 type (
 	audiencesRequest struct {
-		User        string `json:"user"`
-		Relation    string `json:"relation"`
-		Type        string `json:"type"`
-		Consistency string `json:"consistency,omitempty" enum:"UNSPECIFIED,MINIMIZE_LATENCY,HIGHER_CONSISTENCY"`
+		User        string      `json:"user"`
+		Relation    string      `json:"relation"`
+		Type        string      `json:"type"`
+		Consistency consistency `json:"consistency,omitempty" enum:"UNSPECIFIED,MINIMIZE_LATENCY,HIGHER_CONSISTENCY"`
 	}
 	audiencesResponse struct {
 		Audiences []string `json:"audiences" doc:"Whatever the user may see has one of these."`

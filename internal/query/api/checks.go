@@ -22,7 +22,7 @@ type (
 	batchCheckRequest struct {
 		Checks      []batchCheckItem `json:"checks"`
 		ModelID     string           `json:"authorization_model_id,omitempty"`
-		Consistency string           `json:"consistency,omitempty" enum:"UNSPECIFIED,MINIMIZE_LATENCY,HIGHER_CONSISTENCY"`
+		Consistency consistency      `json:"consistency,omitempty" enum:"UNSPECIFIED,MINIMIZE_LATENCY,HIGHER_CONSISTENCY"`
 	}
 	batchCheckItem struct {
 		openfga.CheckRequest
@@ -103,8 +103,8 @@ func (r batchCheckRequest) checks() ([]openfga.CheckRequest, error) {
 }
 
 // admitChecks holds each check to what the caller may ask of a list, and fills in an end user's own name.
-func (s *server) admitChecks(c *call, modelID, consistency string, checks []openfga.CheckRequest) (*resolver.Store, resolver.Question, error) {
-	store, q, err := s.storeQuestion(c, commonFields{ModelID: modelID, Consistency: consistency}, nil)
+func (s *server) admitChecks(c *call, modelID string, wanted consistency, checks []openfga.CheckRequest) (*resolver.Store, resolver.Question, error) {
+	store, q, err := s.storeQuestion(c, commonFields{ModelID: modelID, Consistency: wanted}, nil)
 	if err != nil {
 		return nil, q, err
 	}

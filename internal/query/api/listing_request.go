@@ -121,7 +121,7 @@ func parseQuestion(c *call, values url.Values) (resolver.Question, error) {
 			return resolver.Question{}, resolver.Invalid("contextual_tuples must be a list of tuples, or an object with that list under tuple_keys")
 		}
 	}
-	return commonFields{Context: json.RawMessage(values.Get("context")), Consistency: values.Get("consistency")}.question(c, tuples.Keys)
+	return commonFields{Context: json.RawMessage(values.Get("context")), Consistency: consistency(values.Get("consistency"))}.question(c, tuples.Keys)
 }
 
 func (s *server) parseLimit(values url.Values, limit *int) (err error) {
