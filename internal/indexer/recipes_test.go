@@ -135,3 +135,30 @@ func TestTheManualsRecipes(t *testing.T) {
 		require.Empty(r, r.column(guarded))
 	})
 }
+
+func TestTheManualsRecipesWithTypedIDs(t *testing.T) {
+	const anne, plan = "00000000-0000-0000-0000-00000000000a", "00000000-0000-0000-0000-000000000001"
+	r := newRig(t, workload.Model, "--id-type", "document=uuid,user=uuid")
+	r.write("document:" + plan + "#viewer@user:" + anne)
+	r.exec(`CREATE TABLE documents AS SELECT '` + plan + `'::uuid AS id`)
+	r.start(canView...)
+	r.synced()
+	confirm := strings.NewReplacer("$2", "$2::text[]::uuid[]", ";", "").Replace(sqlBlocks(t, "search.md")[7])
+	require.Equal(t, "{"+plan+"}", r.value(confirm, anne, []string{plan, anne}))
+
+	r.exec(strings.NewReplacer("::text", "::uuid", "app_reader", "CURRENT_USER").Replace(sqlBlocks(t, "sql.md")[6]) + `ALTER TABLE documents FORCE ROW LEVEL SECURITY`)
+	conn, err := r.pool.Acquire(t.Context())
+	require.NoError(t, err)
+	defer conn.Release()
+	for _, step := range []struct {
+		begin string
+		want  int64
+	}{{"BEGIN", 0}, {"BEGIN; SET LOCAL app.user_id = '" + anne + "'", 1}, {"BEGIN", 0}} {
+		r.synced()
+		require.NoError(t, pgx.BeginTxFunc(t.Context(), conn, pgx.TxOptions{BeginQuery: step.begin}, func(tx pgx.Tx) error {
+			seen, err := tx.Exec(t.Context(), `SELECT FROM documents`)
+			require.Equal(t, step.want, seen.RowsAffected(), step.begin)
+			return err
+		}))
+	}
+}

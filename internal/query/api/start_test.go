@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"log/slog"
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -75,6 +76,14 @@ func TestSettingsAreCheckedAtStart(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, log, "CREATE POLICY")
 	assert.Contains(t, log, "holds no index yet")
+	assert.NotContains(t, log, "tenant-claim")
+
+	r.exec(regexp.MustCompile(`CREATE POLICY .*? USING \(true\)`).FindString(log))
+	const perTenant = "  tenants: {type: document, table: documents, tenant-column: folder_id, tenant-claim: org}\n"
+	log, err = r.start(documents + perTenant + "  both: {union: [tenants, documents]}\n")
+	require.NoError(t, err)
+	assert.NotContains(t, log, "row-level security")
+	assert.Regexp(t, `has no tenant-claim.* listing=both member=documents`, log)
 }
 
 func TestAMissingRightComesWithItsGrant(t *testing.T) {

@@ -37,6 +37,12 @@ func (l *Listing) Check(ctx context.Context, store *resolver.Store) error {
 
 // checkUnion proves that the members' tables agree on each sort.
 func (l *Listing) checkUnion(ctx context.Context, store *resolver.Store) error {
+	for _, m := range l.Members {
+		if l.TenantClaim != "" && m.TenantClaim == "" {
+			l.log.Warn("a listing in this union has no tenant-claim, so its rows are not held to the caller's tenant as the others' are",
+				"member", m.Name, "advice", "give it tenant-column and tenant-claim, unless all tenants share its rows")
+		}
+	}
 	for _, text := range l.Sort {
 		var queries []*pager.Query
 		for _, m := range l.Members {

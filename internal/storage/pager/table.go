@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/fgaindex/fgaindex/internal/catalog"
+	"github.com/fgaindex/fgaindex/internal/storage/postgres"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 )
 
@@ -38,7 +39,7 @@ type Spec struct {
 type Table struct {
 	Spec
 	Indexable     bool // it is no view or foreign table
-	RowSecurity   bool // policies apply to this role
+	RowSecurity   bool // policies may hide rows from this role
 	SearchIndexed bool
 	Columns       map[string]*Column
 	ID            *Column
@@ -111,7 +112,7 @@ func (t *Table) readColumns(ctx context.Context) error {
 	if len(t.Columns) == 0 {
 		return fmt.Errorf("there is no table or view %s; check table, and mind that its name is case-sensitive", t.Name)
 	}
-	return t.pool.QueryRow(ctx, `SELECT n.nspname, c.relname, c.relkind IN ('r', 'p', 'm'), row_security_active(c.oid)
+	return t.pool.QueryRow(ctx, `SELECT n.nspname, c.relname, c.relkind IN ('r', 'p', 'm'), `+postgres.PoliciesHideRows+`
 		FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = to_regclass($1)`, t.Name).
 		Scan(&t.schemaName, &t.tableName, &t.Indexable, &t.RowSecurity)
 }

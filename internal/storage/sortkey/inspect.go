@@ -62,9 +62,12 @@ func inspect(ctx context.Context, db Database, t catalog.Table, setting catalog.
 }
 
 func inspectTable(ctx context.Context, tx pgx.Tx, setting catalog.SortKey) (oid uint32, err error) {
-	var isTable, usable, granted, seesAll bool
+	var isTable, usable, granted, hidesRows bool
 	var role string
-	err = tx.QueryRow(ctx, ddl.Render(templates, "inspect table", setting), setting.Schema, setting.Table).Scan(&oid, &role, &isTable, &usable, &granted, &seesAll)
+	err = tx.QueryRow(ctx, `SELECT c.oid, quote_ident(current_user), c.relkind IN ('r', 'p'), has_schema_privilege(n.oid, 'USAGE'),
+		has_table_privilege(c.oid, 'SELECT') AND has_table_privilege(c.oid, 'TRIGGER'), `+postgres.PoliciesHideRows+`
+		FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = $1 AND c.relname = $2`, setting.Schema, setting.Table).
+		Scan(&oid, &role, &isTable, &usable, &granted, &hidesRows)
 	table := setting.QuotedTable()
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
@@ -78,7 +81,7 @@ func inspectTable(ctx context.Context, tx pgx.Tx, setting catalog.SortKey) (oid 
 			ddl.Identifier(setting.Schema), role, table)
 	case !granted:
 		return 0, fmt.Errorf("the indexer lacks a right on the table; run GRANT SELECT, TRIGGER ON %s TO %s", table, role)
-	case !seesAll:
+	case hidesRows:
 		return 0, fmt.Errorf("row-level security hides rows from the indexer; run CREATE POLICY fgaindex ON %s FOR SELECT TO %s USING (true), "+
 			"or with a restrictive policy ALTER ROLE %[2]s BYPASSRLS", table, role)
 	}

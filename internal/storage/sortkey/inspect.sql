@@ -1,15 +1,3 @@
-{{/* What pg_catalog says of the application's table. */}}
-{{define "inspect table" -}}
-SELECT c.oid, quote_ident(current_user), c.relkind IN ('r', 'p'), has_schema_privilege(n.oid, 'USAGE'),
-    has_table_privilege(c.oid, 'SELECT') AND has_table_privilege(c.oid, 'TRIGGER'),
-    NOT row_security_active(c.oid) OR coalesce((
-        SELECT bool_or(polpermissive AND is_true) AND bool_and(polpermissive OR is_true)
-        FROM pg_policy, coalesce(pg_get_expr(polqual, polrelid) = 'true', false) is_true
-        WHERE polrelid = c.oid AND polcmd IN ('r', '*')
-            AND EXISTS (SELECT FROM unnest(polroles) r WHERE CASE r WHEN 0 THEN true ELSE pg_has_role(r, 'USAGE') END)), false)
-FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = $1 AND c.relname = $2
-{{- end}}
-
 {{/* A domain's constraints could fail a change of access, so its base type is taken. */}}
 {{define "inspect columns" -}}
 WITH RECURSIVE types AS (
