@@ -106,6 +106,18 @@ func TestPartitionsOfAnotherOwner(t *testing.T) {
 	require.Equal(t, []string{"d1"}, r.column(`SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view', 1)`))
 }
 
+func TestTheTriggerDoesNothingOnAnotherTable(t *testing.T) {
+	r := newRig(t, workload.Model)
+	r.exec(`CREATE TABLE documents (id text, rank integer); CREATE TABLE others (LIKE documents)`)
+	stop := r.start(byRank...)
+	r.synced()
+	r.folded()
+	stop()
+	r.exec(`CREATE TRIGGER borrowed AFTER INSERT ON others FOR EACH ROW EXECUTE FUNCTION ` + r.keyTable("enqueue") + `();
+		INSERT INTO others VALUES ('other', 1); INSERT INTO documents VALUES ('own', 1)`)
+	require.Equal(t, []string{"own"}, r.column(`SELECT id FROM `+r.keyTable("queue")))
+}
+
 func TestAQueueThatChangesItsOwnerFailsNoWrite(t *testing.T) {
 	r := newRig(t, workload.Model)
 	r.write("document:a#viewer@user:anne")

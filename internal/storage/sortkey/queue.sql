@@ -20,6 +20,13 @@ BEGIN
         IF has_table_privilege(to_regclass({{literal (.Own "queue")}}), 'INSERT') IS NOT TRUE THEN
             RETURN NULL;
         END IF;
+        -- On a table of their own, anybody could have this run their casts with our rights.
+        IF TG_RELID IS DISTINCT FROM to_regclass({{literal .Key.QuotedTable}}) THEN
+            IF NOT EXISTS (WITH RECURSIVE parents(oid) AS (SELECT TG_RELID UNION SELECT inhparent FROM pg_inherits JOIN parents ON inhrelid = parents.oid)
+                SELECT FROM parents WHERE oid = to_regclass({{literal .Key.QuotedTable}})) THEN
+                RETURN NULL;
+            END IF;
+        END IF;
         new_id := NEW.{{$id}};
         IF TG_OP <> 'INSERT' THEN
             old_id := nullif(OLD.{{$id}}{{$exact}}, new_id);
@@ -40,7 +47,7 @@ BEGIN
     END IF;
     RETURN NULL;
 END {{template "quote"}};
--- Whoever adds a partition copies the trigger, and needs this right for it. Nobody can call a trigger's function.
+-- Whoever adds a partition copies the trigger, and needs this right for it.
 GRANT EXECUTE ON FUNCTION {{.Own "enqueue"}} TO PUBLIC
 {{- end}}
 
