@@ -76,16 +76,15 @@ func TestCompatTheManualsSQLOnPgvector(t *testing.T) {
 	})
 	require.NoError(t, err)
 	var load pgx.Batch
-	var id, title string
+	var object string
 	var audiences []string
 	rows, _ := r.db.Query(t.Context(), sql.load)
-	_, err = pgx.ForEachRow(rows, []any{&id, &title, &audiences}, func() error {
-		load.Queue(`INSERT INTO search VALUES ($1, to_tsvector('english', $2), $3, $4)`, id, title, embedding(random), slices.Clone(audiences))
+	_, err = pgx.ForEachRow(rows, []any{&object, &audiences}, func() error {
+		load.Queue(sql.follow, []string{object}, slices.Clone(audiences))
 		return nil
 	})
 	require.NoError(t, err)
 	require.NoError(t, r.db.SendBatch(t.Context(), &load).Close())
-	r.exec(`ANALYZE search`)
 
 	// After the load, a visitor gets one document, and another turns public for all but them.
 	const shared, exception = "o0-d1", "o0-d2"
@@ -99,6 +98,14 @@ func TestCompatTheManualsSQLOnPgvector(t *testing.T) {
 		r.column("", sql.follow, event.Objects, event.Audiences)
 		maps.DeleteFunc(awaited, func(object string, _ bool) bool { return slices.Contains(event.Objects, object) })
 	}
+	// The texts come last, so no event may have depended on its document being there.
+	var texts pgx.Batch
+	for d := range drive.Documents() {
+		texts.Queue(`INSERT INTO search (id, words, embedding) VALUES ($1, to_tsvector('english', $2), $3)
+			ON CONFLICT (id) DO UPDATE SET words = excluded.words, embedding = excluded.embedding`, d.ID, d.Title, embedding(random))
+	}
+	require.NoError(t, r.db.SendBatch(t.Context(), &texts).Close())
+	r.exec(`ANALYZE search`)
 	require.Contains(t, r.column("", sql.byWords, r.array(sql.audiences, "visitor"), "reports"), exception, "only confirming drops it")
 
 	// On a table this small the planner would often do without the approximate index, and its scan would reach every row.
