@@ -69,3 +69,32 @@ type document
 	r.write("guild:b#member@team:a#member")
 	requireVisible("plain", "robots")
 }
+
+func TestTheFallbackDropsWhatListObjectsGivesAndCheckDenies(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, testenv.NewStore(t, `model
+  schema 1.1
+type user
+type document
+  relations
+    define parent: [document]
+    define sealed: [user] or locked from parent
+    define locked: [user] or sealed from parent
+    define can_view: [user, user:*] but not locked
+    define unindexed: can_view`))
+	r.exec(`CREATE TABLE documents AS SELECT unnest('{public,named,free}'::text[]) AS id`)
+	r.write("document:public#parent@document:named", "document:named#parent@document:public",
+		"document:public#can_view@user:*", "document:named#can_view@user:anne", "document:free#can_view@user:anne")
+	r.indexOnce("--index=document#can_view")
+	require.Len(t, r.direct().post(listObjects, objectsOf("user:anne")).Objects, 3, "OpenFGA's own list")
+	require.False(t, r.direct().post(check, checkOf("document:named#can_view@user:anne")).Allowed)
+
+	c := r.serve(`listings: {documents: {type: document, table: documents}, others: {type: document, table: documents, relation: unindexed}}`, "--max-staleness=1ms")
+	for _, path := range []string{"/v1/documents", "/v1/others"} {
+		page := c.get(path + "?user=user:anne&count=true")
+		assert.Equal(t, "openfga", page.Source)
+		assert.Equal(t, []string{"free"}, page.ids(), path)
+		assert.Equal(t, 1, page.Total, path)
+	}
+	assert.Equal(t, []string{"document:free"}, c.post(listObjects, objectsOf("user:anne")).Objects)
+}

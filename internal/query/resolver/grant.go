@@ -32,6 +32,9 @@ func (a *Attempt) Grant(ctx context.Context, relation string) (reader.Grant, err
 	if !a.openFGARoute {
 		ids = a.Index.storable(ids)
 	}
+	if err == nil {
+		ids, err = a.withoutRings(ctx, relation, ids)
+	}
 	g := reader.Grant{Relation: relation, Known: ids}
 	if err == nil && a.table != nil && a.table.Serves(relation) {
 		g.Subject = a.indexedSubject()
