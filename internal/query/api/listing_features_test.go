@@ -23,6 +23,7 @@ func TestFiltersInABodyAndBadValues(t *testing.T) {
 	c := r.serve(strings.NewReplacer("filter: [", "filter: [tags, meta, ", "fields: {", "fields: {tags: can_view, meta: can_view, ").Replace(documents))
 	for members, want := range map[string]string{
 		`"folder_id": []`: "", `"folder_id": null`: "edcba", `"folder_id": ""`: "edcba", `"folder_id": {"ne": []}`: "edcba",
+		`"internal_notes": []`: "", `"internal_notes": {"ne": []}`: "a",
 		`"created_at": {"gte": "2025-01-03Z", "lt": "2025-01-05Z"}`: "cb", `"created_at[gt]": "2025-01-05Z"`: "e",
 		`"created_at": {"gte": null, "lt": ""}`: "edcba", `"internal_notes": {"null": true}`: "edcb",
 		`"tags": {"contains": ["y", "x"]}`: "c", `"tags": "{x}"`: "edba", `"meta": {"gte": 1}`: "edcba", `"meta": {"gte": 0}`: "",

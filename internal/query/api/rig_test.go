@@ -49,8 +49,10 @@ type rig struct {
 	pool     *pgxpool.Pool
 }
 
-func newRig(t *testing.T, store *testenv.Store) rig {
-	r := rig{T: t, store: store, database: testenv.Database(t), schema: "fga"}
+func newRig(t *testing.T, store *testenv.Store) rig { return newRigOn(t, store, testenv.Database(t)) }
+
+func newRigOn(t *testing.T, store *testenv.Store, database string) rig {
+	r := rig{T: t, store: store, database: database, schema: "fga"}
 	var err error
 	r.pool, err = pgxpool.New(t.Context(), r.database)
 	require.NoError(t, err)

@@ -12,7 +12,7 @@ import (
 	"github.com/fgaindex/fgaindex/internal/storage/pager"
 )
 
-// tableLifetime is how long what is known of a table's size, columns and indexes is relied on.
+// tableLifetime is how long what is known of a table's size and indexes is relied on.
 const tableLifetime = time.Minute
 
 // inspection is what the database said about a listing's table, for one store.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/fgaindex/fgaindex/internal/catalog"
 	"github.com/fgaindex/fgaindex/internal/storage/pager"
 	"github.com/fgaindex/fgaindex/internal/storage/reader"
 	"github.com/fgaindex/fgaindex/internal/tuple"
@@ -21,6 +22,7 @@ type Page struct {
 // so a position from one source is good for the other.
 func (s *Store) Page(ctx context.Context, q Question, query *pager.Query) (page Page, err error) {
 	q.ObjectType, q.Relations = query.Table.ObjectType, query.Relations()
+	q.textIDs = query.Table.IDType == catalog.Text
 	// A page is confirmed after it is chosen, which is too late for a masked value that chooses it.
 	if q.Confirm && slices.ContainsFunc(q.Relations, query.MasksSteering) {
 		q.HigherConsistency, q.reason = true, Consistency
@@ -113,7 +115,7 @@ func (a *Attempt) collect(ctx context.Context, scan *pager.Scan, n int) (all pag
 }
 
 // settleVerdicts has OpenFGA decide the rows' candidates in a range of the question's relations,
-// and with Confirm also what the index allows.
+// and with Confirm also what the index or OpenFGA's list allows.
 func (a *Attempt) settleVerdicts(ctx context.Context, rows []pager.Row, from, to int) error {
 	var (
 		keys     []tuple.Key
@@ -121,7 +123,7 @@ func (a *Attempt) settleVerdicts(ctx context.Context, rows []pager.Row, from, to
 	)
 	for _, r := range rows {
 		for i := from; i < to; i++ {
-			if r.Verdicts[i] == reader.Candidate || r.Verdicts[i] == reader.Certain && a.Confirm && a.Reason == "" {
+			if r.Verdicts[i] == reader.Candidate || r.Verdicts[i] == reader.Certain && a.Confirm {
 				keys = append(keys, a.Key(a.Relations[i], r.ID))
 				verdicts = append(verdicts, &r.Verdicts[i])
 			}

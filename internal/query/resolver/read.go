@@ -46,7 +46,8 @@ func (a *Attempt) stateQuery() reader.StateQuery {
 	if a.User != "" {
 		q.Users, listed = []string{a.User}, a.table.ObjectID
 	}
-	q.SkippedIDs = a.openFGARoute && (listed != catalog.Text || a.Index.charset != nil)
+	wantsEveryID := a.openFGARoute || a.User == ""
+	q.SkippedIDs = listed != catalog.Text && (wantsEveryID || a.textIDs) || a.Index.charset != nil && wantsEveryID
 	if a.User != "" && !a.conditional {
 		q.Candidates = a.Relations
 	}

@@ -27,7 +27,7 @@ func hasClass(err error, classes ...string) bool {
 
 // Outdated reports whether a statement may have failed because its Table has changed since it was inspected.
 func Outdated(err error) bool {
-	return errors.Is(err, ErrReclassified) || hasClass(err, undefinedObject)
+	return errors.Is(err, errChanged) || hasClass(err, undefinedObject)
 }
 
 // The parts of a Query that Postgres can refuse, other than a condition.

@@ -54,6 +54,12 @@ type Position struct {
 	Inclusive bool      // the rows at the position belong to the page
 }
 
+// IS NULL would look into the fields of a composite value. These do not, and an index serves them as well.
+const (
+	isNull    = " IS NOT DISTINCT FROM NULL"
+	isNotNull = " IS DISTINCT FROM NULL"
+)
+
 // term is one expression of an ORDER BY.
 type term struct {
 	sql                  string
@@ -123,20 +129,20 @@ func (ts terms) after(args *reader.Args, p *Position) string {
 func (t term) past(value string) string {
 	switch {
 	case value == "" && t.descending:
-		return t.sql + " IS NOT NULL"
+		return t.sql + isNotNull
 	case value == "":
 		return "false"
 	case t.descending:
 		return t.sql + t.operator("<") + value
 	case t.nullable:
-		return t.sql + t.operator(">") + value + " OR " + t.sql + " IS NULL"
+		return t.sql + t.operator(">") + value + " OR " + t.sql + isNull
 	}
 	return t.sql + t.operator(">") + value
 }
 
 func (t term) tied(value string) string {
 	if value == "" {
-		return t.sql + " IS NULL"
+		return t.sql + isNull
 	}
 	return t.sql + t.operator("=") + value
 }
@@ -156,7 +162,7 @@ func (ts terms) indexRange(args *reader.Args, p *Position) (condition string, pa
 	}
 	idIsNext := len(p.Keys) == 1 && p.ID != nil && ts[1].descending == first.descending && ts[1].operatorsIn == first.operatorsIn
 	if p.Keys[0] == nil {
-		condition = first.sql + " IS NULL"
+		condition = first.sql + isNull
 		if idIsNext {
 			condition += " AND " + ts[1].sql + from + args.Add(*p.ID, ts[1].comparedAs())
 		}

@@ -69,7 +69,7 @@ const (
 	Contains       Operator = "contains"
 )
 
-var comparisons = map[Operator]string{Greater: " > ", GreaterOrEqual: " >= ", Less: " < ", LessOrEqual: " <= "}
+var comparisons = map[Operator]string{Greater: ">", GreaterOrEqual: ">=", Less: "<", LessOrEqual: "<="}
 
 // Operators gives those that a request can name for a column.
 func (c *Column) Operators() []Operator {
@@ -113,9 +113,9 @@ func (c Condition) valueType() string {
 func (c Condition) sql(add func(value any, typ string) string, operand string) string {
 	if c.Operator == Null {
 		if c.Values[0] == "true" {
-			return operand + " IS NULL"
+			return operand + isNull
 		}
-		return operand + " IS NOT NULL"
+		return operand + isNotNull
 	}
 	placeholders := make([]string, len(c.Values))
 	for i, value := range c.Values {
@@ -126,15 +126,15 @@ func (c Condition) sql(add func(value any, typ string) string, operand string) s
 	case c.Operator == Contains:
 		return operand + " @> ARRAY[" + list + "]::" + c.Column.Type
 	case c.Operator == Equal && list == "":
-		return "false"
+		return operand + isNull + " AND false" // the operand may have arguments, which must be used
 	case c.Operator == Equal:
 		return operand + " IN (" + list + ")"
 	case c.Operator == NotEqual && list == "":
-		return "true"
+		return operand + isNotNull
 	case c.Operator == NotEqual:
 		return operand + " NOT IN (" + list + ")"
 	}
-	return operand + comparisons[c.Operator] + list
+	return operand + c.Column.operator(comparisons[c.Operator]) + list
 }
 
 // narrows reports whether an index finds the few rows that match a condition.

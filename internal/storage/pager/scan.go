@@ -43,20 +43,20 @@ type Found struct {
 	visible int // how many of the subject's ids were read
 }
 
-// ErrReclassified means that the classifications have changed since the table was inspected.
-var ErrReclassified = errors.New("the classifications keep changing")
+// errChanged means that the columns or the classifications have changed since the table was inspected.
+var errChanged = errors.New("the table or its classifications keep changing")
 
 func (s *Scan) run(ctx context.Context, p plan, after *Position, n int) (found Found, err error) {
 	var (
-		st    = statement{Scan: s, after: after}
-		cells pgtype.FlatArray[string]
-		rules string
+		st      = statement{Scan: s, after: after}
+		cells   pgtype.FlatArray[string]
+		version string
 	)
-	if err := s.Read(ctx, st.page(p, n), &st.args, &cells, &found.gaveUp, &found.visible, &found.Total, &rules); err != nil {
+	if err := s.Read(ctx, st.page(p, n), &st.args, &cells, &found.gaveUp, &found.visible, &found.Total, &version); err != nil {
 		return found, err
 	}
-	if rules != s.Table.rules {
-		return found, ErrReclassified
+	if version != s.Table.version {
+		return found, errChanged
 	}
 	found.Rows = s.parseRows(cells)
 	return found, nil
@@ -64,12 +64,12 @@ func (s *Scan) run(ctx context.Context, p plan, after *Position, n int) (found F
 
 // Total counts the rows of all pages.
 func (s *Scan) Total(ctx context.Context) (total int64, err error) {
-	st, rules := statement{Scan: s}, ""
-	if err := s.Read(ctx, st.total(), &st.args, &total, &rules); err != nil {
+	st, version := statement{Scan: s}, ""
+	if err := s.Read(ctx, st.total(), &st.args, &total, &version); err != nil {
 		return 0, err
 	}
-	if rules != s.Table.rules {
-		return 0, ErrReclassified
+	if version != s.Table.version {
+		return 0, errChanged
 	}
 	return total, nil
 }

@@ -28,7 +28,10 @@ func sameSQL(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpac
 
 // orderKey gives the sort key that has the Scan's order, unless a search or a filter is the better start.
 func (s *Scan) orderKey() (catalog.SortKey, bool) {
-	if len(s.Order.Keys) != 1 || s.masked(s.Order.Keys[0].Column) || s.Search != "" || slices.ContainsFunc(s.Conditions, s.narrows) {
+	if len(s.Order.Keys) != 1 || s.Order.Keys[0].Descending != s.Order.Descending {
+		return catalog.SortKey{}, false
+	}
+	if s.masked(s.Order.Keys[0].Column) || s.Search != "" || slices.ContainsFunc(s.Conditions, s.narrows) {
 		return catalog.SortKey{}, false
 	}
 	for _, k := range s.sortKeys() {

@@ -113,7 +113,7 @@ type parts struct {
 	total   string // the number of rows on all pages
 }
 
-// page gives one row: the page as an array, the other parts, and the classifications.
+// page gives one row: the page as an array, the other parts, and the table's version.
 func (s *statement) page(chosen plan, n int) string {
 	var p parts
 	few, many := s.Table.bounds(n)
@@ -135,13 +135,13 @@ func (s *statement) page(chosen plan, n int) string {
 		p = s.walk(s.probe(), s.number(many), limit)
 	}
 	return fmt.Sprintf("%sSELECT p.rows, %s, %s, %s, %s FROM (SELECT ARRAY(SELECT %s FROM (%s) t%s) AS rows OFFSET 0) p",
-		p.with, cmp.Or(p.gaveUp, "false"), cmp.Or(p.visible, "0"), cmp.Or(p.total, s.keyedTotal(), "NULL::bigint"), s.Table.rulesSQL(&s.args),
+		p.with, cmp.Or(p.gaveUp, "false"), cmp.Or(p.visible, "0"), cmp.Or(p.total, s.keyedTotal(), "NULL::bigint"), s.Table.versionSQL(&s.args),
 		s.cells(), p.rows, s.terms().orderBy())
 }
 
-// total gives one row: the number of matching rows, and the classifications.
+// total gives one row: the number of matching rows, and the table's version.
 func (s *statement) total() string {
-	return fmt.Sprintf("%sSELECT (SELECT count(*) FROM %s WHERE %s), %s", s.visible("ALL"), s.fetched("true"), s.matches(), s.Table.rulesSQL(&s.args))
+	return fmt.Sprintf("%sSELECT (SELECT count(*) FROM %s WHERE %s), %s", s.visible("ALL"), s.fetched("true"), s.matches(), s.Table.versionSQL(&s.args))
 }
 
 // notFull is the condition that the page has fewer rows than were asked for.

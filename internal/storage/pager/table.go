@@ -48,15 +48,20 @@ type Table struct {
 
 	schemaName, tableName string // as the catalog has them
 
-	pool   *pgxpool.Pool
-	rows   float64  // an estimate
-	rules  string   // the classifications that Fields reflects
-	orders sync.Map // an Order of several keys, as text → whether an index gives it
+	pool    *pgxpool.Pool
+	rows    float64  // an estimate
+	version string   // of the columns and the classifications, as versionSQL gives it
+	orders  sync.Map // an Order of several keys, as text → whether an index gives it
 }
 
 // Inspect reads a table's columns, classifications and indexes.
 func Inspect(ctx context.Context, pool *pgxpool.Pool, spec Spec) (*Table, error) {
 	t := &Table{Spec: spec, pool: pool}
+	var args reader.Args
+	query := "SELECT " + t.columnsVersionSQL(&args)
+	if err := pool.QueryRow(ctx, query, args.Values...).Scan(&t.version); err != nil {
+		return nil, err
+	}
 	if err := t.readColumns(ctx); err != nil {
 		return nil, err
 	}
@@ -80,10 +85,11 @@ func Inspect(ctx context.Context, pool *pgxpool.Pool, spec Spec) (*Table, error)
 	return t, t.readIndexes(ctx)
 }
 
-// columnsSQL follows each domain down to the type that it is made of.
+// columnsSQL follows each domain down to the type that it is made of. A NOT NULL that is NOT VALID leaves NULLs in place.
 const columnsSQL = `
 	WITH RECURSIVE c (name, not_null, collid, typid, is_domain) AS (
-		SELECT attname, attnotnull, attcollation, atttypid, false FROM pg_attribute
+		SELECT attname, attnotnull AND NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND contype = 'n' AND NOT convalidated),
+			attcollation, atttypid, false FROM pg_attribute
 		WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped
 		UNION ALL
 		SELECT c.name, c.not_null, c.collid, y.typbasetype, true FROM c JOIN pg_type y ON y.oid = c.typid AND y.typtype = 'd')
@@ -119,14 +125,18 @@ func (t *Table) readColumns(ctx context.Context) error {
 
 // readFields lets a row of the classifications win over the settings. One that names no column is ignored.
 func (t *Table) readFields(ctx context.Context) error {
-	var args reader.Args
+	var (
+		args  reader.Args
+		rules string
+	)
 	query := "SELECT " + t.rulesSQL(&args)
-	if err := t.pool.QueryRow(ctx, query, args.Values...).Scan(&t.rules); err != nil {
+	if err := t.pool.QueryRow(ctx, query, args.Values...).Scan(&rules); err != nil {
 		return fmt.Errorf("cannot read classifications, a table of resource_type, field_name and min_relation: %w", err)
 	}
+	t.version += rules
 	relations := map[string]string{}
 	maps.Copy(relations, t.FieldRelations)
-	if err := json.Unmarshal([]byte(t.rules), &relations); err != nil {
+	if err := json.Unmarshal([]byte(rules), &relations); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(relations)) {
@@ -137,6 +147,16 @@ func (t *Table) readFields(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// versionSQL changes with all that a page's rows depend on and that Inspect has read. Each statement checks it:
+// with an outdated type or NOT NULL, a cursor would skip or repeat rows without any error.
+func (t *Table) versionSQL(args *reader.Args) string {
+	return t.columnsVersionSQL(args) + " || " + t.rulesSQL(args)
+}
+
+func (t *Table) columnsVersionSQL(args *reader.Args) string {
+	return "ARRAY(SELECT xmin FROM pg_catalog.pg_attribute WHERE attrelid = to_regclass(" + args.Add(t.Name, "text") + ") AND attnum > 0 ORDER BY attnum)::text"
 }
 
 // rulesSQL reads the classifications as JSON. A field that is classified twice, and differently, gets no relation.
