@@ -101,21 +101,30 @@ func TestPartitionsOfAnotherOwner(t *testing.T) {
 	asOwner(r.value(`SELECT split_part(activity, '; run ', 2) FROM fga.status`))
 	r.folded("first")
 
-	asOwner(`CREATE TABLE second PARTITION OF documents FOR VALUES IN (1); INSERT INTO documents VALUES ('d1', 1)`)
-	r.folded("second")
+	asOwner(`GRANT INSERT ON documents TO PUBLIC`)
+	older := pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT"} // than the partition
+	require.NoError(t, pgx.BeginTxFunc(t.Context(), r.pool, older, func(tx pgx.Tx) error {
+		asOwner(`CREATE TABLE second PARTITION OF documents FOR VALUES IN (1)`)
+		r.folded("second")
+		_, err := tx.Exec(t.Context(), `INSERT INTO documents VALUES ('d1', 1)`)
+		return err
+	}))
 	require.Equal(t, []string{"d1"}, r.column(`SELECT document_id FROM fga.user_document_by_rank('anne', 'can_view', 1)`))
 }
 
-func TestTheTriggerDoesNothingOnAnotherTable(t *testing.T) {
+func TestTheTriggerRunsNoCastOfAnotherTable(t *testing.T) {
 	r := newRig(t, workload.Model)
-	r.exec(`CREATE TABLE documents (id text, rank integer); CREATE TABLE others (LIKE documents)`)
+	r.exec(`CREATE DOMAIN slug AS varchar(9); CREATE TABLE documents (id slug, rank integer);
+		CREATE TYPE theirs AS ENUM ('a'); CREATE TABLE others (id theirs, rank integer);
+		CREATE FUNCTION cast_ran(theirs) RETURNS text LANGUAGE sql AS $$ SELECT 'the cast ran' $$;
+		CREATE CAST (theirs AS text) WITH FUNCTION cast_ran AS IMPLICIT`)
 	stop := r.start(byRank...)
 	r.synced()
 	r.folded()
 	stop()
-	r.exec(`CREATE TRIGGER borrowed AFTER INSERT ON others FOR EACH ROW EXECUTE FUNCTION ` + r.keyTable("enqueue") + `();
-		INSERT INTO others VALUES ('other', 1); INSERT INTO documents VALUES ('own', 1)`)
-	require.Equal(t, []string{"own"}, r.column(`SELECT id FROM `+r.keyTable("queue")))
+	r.exec(`CREATE TRIGGER borrowed AFTER INSERT OR DELETE ON others FOR EACH ROW EXECUTE FUNCTION ` + r.keyTable("enqueue") + `();
+		INSERT INTO others VALUES ('a', 1); DELETE FROM others; INSERT INTO documents VALUES ('own', 1); DELETE FROM documents`)
+	require.Equal(t, []string{"own", "own"}, r.column(`SELECT id FROM `+r.keyTable("queue")))
 }
 
 func TestAQueueThatChangesItsOwnerFailsNoWrite(t *testing.T) {

@@ -165,7 +165,6 @@ func TestASortKeyOutlastsWhatHappensToItsTable(t *testing.T) {
 		`ALTER TABLE rest DISABLE TRIGGER USER; UPDATE rest SET rank = 9; ALTER TABLE rest ENABLE TRIGGER USER`,
 		`ALTER TABLE documents RENAME id TO other; INSERT INTO documents VALUES ('d3', 3); ALTER TABLE documents RENAME other TO id`,
 		`ALTER SCHEMA fga RENAME TO aside; INSERT INTO documents VALUES ('d4', 4); ALTER SCHEMA aside RENAME TO fga`,
-		`ALTER SCHEMA public RENAME TO aside; INSERT INTO aside.documents VALUES ('d5', 5); ALTER SCHEMA aside RENAME TO public`,
 		`ALTER TABLE documents RENAME TO old; CREATE TABLE documents (id text, rank integer) PARTITION BY LIST (id)`,
 		`ALTER TABLE documents ATTACH PARTITION old DEFAULT`,
 		`DROP TABLE documents; CREATE TABLE documents (id text, rank integer);` + fill,

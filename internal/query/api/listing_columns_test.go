@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
 	"github.com/fgaindex/fgaindex/internal/dev/workload"
@@ -67,17 +66,19 @@ func TestAUnionsTiesMayRunAgainstItsSortKey(t *testing.T) {
 	assert.Equal(t, "fedcba1", c.letters("/v1/drive?user=user:anne&sort=-rank,id"))
 }
 
-func TestAnswersThatCouldHoldASkippedIDFallBack(t *testing.T) {
+func TestAnswersThatCouldLackASkippedIDSaySo(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, testenv.NewStore(t, workload.Model))
 	r.exec(`CREATE TABLE documents AS SELECT unnest('{1,legacy}'::text[]) AS id; CREATE TABLE numbered AS SELECT 1 AS id`)
 	r.write("document:1#viewer@user:7", "document:legacy#viewer@user:7", "document:1#viewer@user:robot")
 	r.indexOnce("--index=document#can_view", "--id-type=document=bigint,user=bigint")
 	c := r.serve(`listings: {documents: {type: document, table: documents}, numbered: {type: document, table: numbered}}`)
-	page := c.get("/v1/documents?user=user:7")
-	require.Equal(t, []string{"1", "legacy"}, page.ids())
-	assert.Equal(t, "skipped_ids", page.Reason)
-	c.get("/v1/documents/legacy?user=user:7")
-	assert.Equal(t, []any{"user:7", "user:robot"}, c.get("/v1/documents/1/users").Users)
-	assert.Equal(t, "index", c.get("/v1/numbered?user=user:7").Source, "its column cannot hold such an id")
+	for path, complete := range map[string]bool{
+		"/v1/documents?user=user:7": false, "/v1/documents/1/users": false,
+		"/v1/numbered?user=user:7": true, // its column cannot hold such an id
+	} {
+		page := c.get(path)
+		assert.Equal(t, 1, len(page.Items)+len(page.Users), path)
+		assert.Equal(t, complete, page.Complete, path)
+	}
 }

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fgaindex/fgaindex/internal/dev/testenv"
+	"github.com/fgaindex/fgaindex/internal/query/resolver"
 	"github.com/fgaindex/fgaindex/internal/tuple"
 )
 
@@ -83,9 +85,9 @@ type document
     define can_view: [user, user:*] but not locked
     define unindexed: can_view`))
 	r.exec(`CREATE TABLE documents AS SELECT unnest('{public,named,free}'::text[]) AS id`)
-	r.write("document:public#parent@document:named", "document:named#parent@document:public",
-		"document:public#can_view@user:*", "document:named#can_view@user:anne", "document:free#can_view@user:anne")
+	r.write("document:public#parent@document:named", "document:public#can_view@user:*", "document:named#can_view@user:anne", "document:free#can_view@user:anne")
 	r.indexOnce("--index=document#can_view")
+	r.write("document:named#parent@document:public") // the index keeps the rows that this ring takes away
 	require.Len(t, r.direct().post(listObjects, objectsOf("user:anne")).Objects, 3, "OpenFGA's own list")
 	require.False(t, r.direct().post(check, checkOf("document:named#can_view@user:anne")).Allowed)
 
@@ -97,4 +99,16 @@ type document
 		assert.Equal(t, 1, page.Total, path)
 	}
 	assert.Equal(t, []string{"document:free"}, c.post(listObjects, objectsOf("user:anne")).Objects)
+	unbuilt := r.serve(`listings: {documents: {type: document, table: documents}}`, "--schema=unbuilt")
+	assert.Equal(t, []string{"free"}, unbuilt.get("/v1/documents?user=user:anne").ids())
+
+	var many []string
+	for i := range resolver.MaxCandidates {
+		many = append(many, fmt.Sprintf("document:d%d#can_view@user:anne", i))
+	}
+	r.write(many...)
+	r.indexOnce("--index=document#can_view")
+	long := c.post(listObjects, objectsOf("user:anne")).Objects
+	assert.Len(t, long, resolver.MaxCandidates+1)
+	assert.NotContains(t, long, "document:named")
 }

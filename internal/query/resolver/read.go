@@ -69,10 +69,11 @@ func (a *Attempt) requireFresh(state reader.State) error {
 		return fallBack(Stale)
 	case a.SyncedAt.Before(a.notBefore):
 		return fallBack(Consistency)
-	case state.SkippedIDs:
+	case state.SkippedIDs && a.openFGARoute:
 		return fallBack(SkippedIDs)
 	case state.Candidates:
 		return errConditional
 	}
+	a.Complete = a.Complete && !state.SkippedIDs
 	return nil
 }

@@ -66,13 +66,23 @@ func TestWhenRowsAreRefused(t *testing.T) {
 		{fallBack(Building), func(_ *Attempt, s *reader.State) { s.SyncedAt = nil }},
 		{fallBack(Stale), func(_ *Attempt, s *reader.State) { s.Now = now.Add(time.Minute + 1) }},
 		{fallBack(Consistency), func(a *Attempt, _ *reader.State) { a.notBefore = now.Add(1) }},
-		{fallBack(SkippedIDs), func(_ *Attempt, s *reader.State) { s.SkippedIDs = true }},
+		{fallBack(SkippedIDs), func(a *Attempt, s *reader.State) { a.openFGARoute, s.SkippedIDs = true, true }},
 		{errConditional, func(_ *Attempt, s *reader.State) { s.Candidates = true }},
 	} {
 		a := newAttempt()
 		state := reader.State{VersionKey: a.Index.versionKey(), SyncedAt: new(now), Now: now}
 		test.change(a, &state)
 		assert.Equal(t, test.want, a.requireFresh(state), "case %d", i)
+	}
+}
+
+func TestAListingWithSkippedIDsIsMarkedIncomplete(t *testing.T) {
+	now := time.Now()
+	for _, skipped := range []bool{false, true} {
+		a := newAttempt()
+		a.Complete = true
+		require.NoError(t, a.requireFresh(reader.State{VersionKey: a.Index.versionKey(), SyncedAt: new(now), Now: now, SkippedIDs: skipped}))
+		assert.Equal(t, !skipped, a.Complete)
 	}
 }
 

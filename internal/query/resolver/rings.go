@@ -11,21 +11,32 @@ import (
 )
 
 // withoutRings drops the objects that ListObjects gives although Check denies them, for a ring under `but not`.
-// The index has no row for such an object, so only those without one are checked.
+// Of a long list it checks only some of those for which the index has no row, as it has none for such an object.
+// Where that leaves any doubt, a page's own rows are checked too.
 func (a *Attempt) withoutRings(ctx context.Context, relation string, listed []string) ([]string, error) {
-	subjectType, _, _ := tuple.Split(a.User)
-	if !a.Index.Built() || !a.Index.Model.MayDenyForRing(a.ObjectType, relation, subjectType) {
+	if !a.Index.Built() || a.ModelID != "" && a.ModelID != a.Index.ModelID { // the model is not known
+		a.Confirm = true
 		return listed, nil
 	}
-	indexed, err := a.indexedAmong(ctx, relation, listed)
-	if err != nil {
+	if subjectType, _, _ := tuple.Split(a.User); !a.Index.Model.MayDenyForRing(a.ObjectType, relation, subjectType) {
+		return listed, nil
+	}
+	suspects := slices.Clone(listed)
+	if len(suspects) > MaxCandidates {
+		indexed, err := a.indexedAmong(ctx, relation, listed)
+		if err != nil {
+			return nil, err
+		}
+		withoutRow := slices.DeleteFunc(suspects, func(id string) bool { return indexed[id] })
+		suspects, a.Confirm = withoutRow[:min(len(withoutRow), MaxCandidates)], true
+	}
+	if _, err := a.confirmed(ctx, relation, suspects); err != nil {
 		return nil, err
 	}
-	others := slices.DeleteFunc(slices.Clone(listed), func(id string) bool { return indexed[id] })
-	if _, err := a.confirmed(ctx, relation, others); err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(listed, func(id string) bool { return !indexed[id] && !a.Allowed(a.Key(relation, id)) }), nil
+	return slices.DeleteFunc(listed, func(id string) bool {
+		allowed, checked := a.verdicts[a.Key(relation, id)]
+		return checked && !allowed
+	}), nil
 }
 
 // indexedAmong gives the objects for which the index, fresh or not, has the user's row.

@@ -49,10 +49,10 @@ WITH RECURSIVE tree(oid) AS (
 (tgenabled = 'A' OR tgenabled = 'O' AND NOT EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = tgrelid OFFSET 0))
 {{- end}}
 
-{{/* The versions of the catalog's rows for a table c, its trigger t, both schemas, the queue and the table's columns. */}}
+{{/* The versions of the catalog's rows for a table c, its trigger t, the index's schema, the queue and the table's columns. */}}
 {{define "versions" -}}
 c.oid, c.xmin, pg_relation_filenode(c.oid), t.xmin, (SELECT xmin FROM pg_namespace WHERE nspname = {{literal .Schema}}),
-    (SELECT xmin FROM pg_namespace WHERE nspname = {{literal .Key.Schema}}), (SELECT xmin FROM pg_class WHERE oid = to_regclass({{literal (.Own "queue")}})),
+    (SELECT xmin FROM pg_class WHERE oid = to_regclass({{literal (.Own "queue")}})),
     ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = c.oid AND
         {{if .AnyUpdate}}attnum > 0 ORDER BY attnum{{else}}attname = ANY (ARRAY[{{literal .Key.IDColumn}}, {{literal .Key.Column}}]::name[]) ORDER BY attname{{end}})
 {{- end}}

@@ -20,12 +20,9 @@ BEGIN
         IF has_table_privilege(to_regclass({{literal (.Own "queue")}}), 'INSERT') IS NOT TRUE THEN
             RETURN NULL;
         END IF;
-        -- On a table of their own, anybody could have this run their casts with our rights.
-        IF TG_RELID IS DISTINCT FROM to_regclass({{literal .Key.QuotedTable}}) THEN
-            IF NOT EXISTS (WITH RECURSIVE parents(oid) AS (SELECT TG_RELID UNION SELECT inhparent FROM pg_inherits JOIN parents ON inhrelid = parents.oid)
-                SELECT FROM parents WHERE oid = to_regclass({{literal .Key.QuotedTable}})) THEN
-                RETURN NULL;
-            END IF;
+        -- On a table of their own, anybody could have a cast of theirs run with our rights. Coalesce sees through a domain.
+        IF pg_typeof(coalesce(NEW.{{$id}}, NULL))::oid >= {{.FirstUserOID}} THEN
+            RETURN NULL;
         END IF;
         new_id := NEW.{{$id}};
         IF TG_OP <> 'INSERT' THEN

@@ -13,6 +13,9 @@ func (key) MaxBytes() int { return 1024 }
 // MaxQueued is the length of queue from which a page uses the plain join.
 func (key) MaxQueued() int { return 1000 }
 
+// FirstUserOID is above the oid of every type that is built into Postgres.
+func (key) FirstUserOID() int { return 16384 }
+
 // ManyAudiences is where merging a subject's audiences costs more than a walk.
 func (key) ManyAudiences() int { return 300 }
 
